@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from brinelib.core.checks import Floats
-from brinelib.core.ions import CHARGE, ionic_strength
+from brinelib.core.arrays import Floats
+from brinelib.core.formulas import CHARGE
+from brinelib.core.ions import ionic_strength
 
 #: Sample 1 of Vančina et al., rounded, with chloride set to balance the charge.
 SEAWATER = {"Na": 0.474, "K": 0.010, "Mg": 0.056, "Ca": 0.011, "SO4": 0.029, "Cl": 0.560}

@@ -7,7 +7,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from phreeqc import Phreeqc
 
-from brinelib.core.ions import CHARGE
+from brinelib.core.formulas import CHARGE
 
 Columns = dict[str, list[float]]
 _ELEMENT = {"SO4": "S(6)"}

@@ -8,10 +8,10 @@ import jax
 import numpy as np
 import pytzer
 
-from brinelib.core.checks import Floats
-from brinelib.core.ions import CHARGE
+from brinelib.core.arrays import Floats
+from brinelib.core.formulas import CHARGE
 from brinelib.core.water import WATER_MOLAR_MASS
-from brinelib.models.pitzer_sets import parameter_set
+from brinelib.models.pitzer.parameters import parameter_set
 
 jax.config.update("jax_enable_x64", True)
 

@@ -21,7 +21,7 @@ from numpy.testing import assert_allclose
 import brinelib
 from benchmarks import phreeqc_peer, pytzer_peer
 from benchmarks.brines import SEAWATER, random_brines
-from brinelib.core.ions import MOLAR_MASS
+from brinelib.core.formulas import MOLAR_MASS
 from brinelib.core.scales import molonity_from_molality
 
 ROWS, PEER_ROWS, ROUNDS = 100_000, 2_000, 7

@@ -1,19 +1,28 @@
 """Properties of brines, from models checked against the papers that published them."""
 
-from brinelib.core.checks import RangeWarning
+from brinelib.core.ranges import RangeWarning
 from brinelib.lab.analysis import analyze
 from brinelib.lab.samples import read_samples
+from brinelib.models.conductivity import conductivity_ms_cm
 from brinelib.models.evaporation import Evaporation, evaporate
+from brinelib.models.laliberte import density_kg_m3, viscosity_mpa_s
+from brinelib.models.minerals import saturation_indices
 from brinelib.models.pitzer import Activity, activity
 from brinelib.models.separation import least_work
 
+__version__ = "0.2.0"
 __all__ = [
     "Activity",
     "Evaporation",
     "RangeWarning",
+    "__version__",
     "activity",
     "analyze",
+    "conductivity_ms_cm",
+    "density_kg_m3",
     "evaporate",
     "least_work",
     "read_samples",
+    "saturation_indices",
+    "viscosity_mpa_s",
 ]

@@ -9,7 +9,7 @@ import numpy as np
 from brinelib.book.comparison import Comparison
 from brinelib.book.printed import PAPERS, errata
 from brinelib.book.records import STATUSES, Record, publish
-from brinelib.core.checks import choice
+from brinelib.core.arrays import choice
 
 CERTAINTIES = {
     "proven": "Proven.",

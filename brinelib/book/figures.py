@@ -12,7 +12,7 @@ from IPython.display import Markdown, display
 from matplotlib.figure import Figure
 
 from brinelib.book.comparison import fixed
-from brinelib.core.checks import RangeWarning
+from brinelib.core.ranges import RangeWarning
 from brinelib.core.style import STYLE
 
 

@@ -1,10 +1,13 @@
 """Pure water: constants, the liquid at one atmosphere, and the saturation line."""
 
+from __future__ import annotations
+
 import numpy as np
 from numpy.polynomial.polynomial import polyval
 from numpy.typing import ArrayLike
 
-from brinelib.core.checks import Floats, celsius, numbers, outside, total, warn
+from brinelib.core.arrays import Floats, celsius, numbers, total
+from brinelib.core.ranges import outside, warn
 from brinelib.core.tables import read_table
 
 GAS_CONSTANT = 8.314462618  # J/(mol K)
@@ -22,8 +25,24 @@ def density_kg_m3(temperature_c: ArrayLike) -> Floats:
     """Density of liquid water at one atmosphere, 0-150 °C.
 
     Kell's ratio of a quintic in temperature to a straight line, as given by
-    :cite:t:`laliberte2009`.
+    Laliberté (2009).
 
+    Parameters
+    ----------
+    temperature_c
+        Temperature in °C.
+
+    Returns
+    -------
+    ndarray
+        Density in kg/m³.
+
+    References
+    ----------
+    Laliberté (2009). J. Chem. Eng. Data 54, 1725-1760.
+
+    Examples
+    --------
     >>> print(f"{density_kg_m3(25):.3f}")
     997.045
     """
@@ -33,10 +52,26 @@ def density_kg_m3(temperature_c: ArrayLike) -> Floats:
 
 
 def viscosity_mpa_s(temperature_c: ArrayLike) -> Floats:
-    r"""Viscosity of liquid water, 0-150 °C, from :cite:t:`laliberte2009`.
+    r"""Viscosity of liquid water, 0-150 °C, from Laliberté (2009).
 
     .. math:: \eta_w = \frac{t + 246}{(0.05594\,t + 5.2842)\,t + 137.37}
 
+    Parameters
+    ----------
+    temperature_c
+        Temperature in °C.
+
+    Returns
+    -------
+    ndarray
+        Viscosity in mPa s.
+
+    References
+    ----------
+    Laliberté (2009). J. Chem. Eng. Data 54, 1725-1760.
+
+    Examples
+    --------
     >>> print(f"{viscosity_mpa_s(25):.4f}")
     0.8902
     """
@@ -53,10 +88,26 @@ def _saturation_series(equation: str, temperature_c: ArrayLike) -> tuple[Floats,
 
 
 def vapour_pressure_kpa(temperature_c: ArrayLike) -> Floats:
-    r"""Vapour pressure of water from 0 °C to the critical point, from :cite:t:`saul1987`.
+    r"""Vapour pressure of water from 0 °C to the critical point, from Saul and Wagner (1987).
 
     .. math:: \ln\frac{p}{p_c} = \frac{T_c}{T} \sum_i a_i \tau^{n_i}, \qquad \tau = 1 - T/T_c
 
+    Parameters
+    ----------
+    temperature_c
+        Temperature in °C.
+
+    Returns
+    -------
+    ndarray
+        Pressure in kPa.
+
+    References
+    ----------
+    Saul and Wagner (1987). J. Phys. Chem. Ref. Data 16, 893-901.
+
+    Examples
+    --------
     >>> print(f"{vapour_pressure_kpa(100):.1f}")
     101.3
     """
@@ -65,10 +116,26 @@ def vapour_pressure_kpa(temperature_c: ArrayLike) -> Floats:
 
 
 def saturated_density_kg_m3(temperature_c: ArrayLike) -> Floats:
-    r"""Density of boiling water from 0 °C to the critical point, from :cite:t:`saul1987`.
+    r"""Density of boiling water from 0 °C to the critical point, from Saul and Wagner (1987).
 
     .. math:: \rho / \rho_c = 1 + \sum_i b_i \tau^{n_i}
 
+    Parameters
+    ----------
+    temperature_c
+        Temperature in °C.
+
+    Returns
+    -------
+    ndarray
+        Density in kg/m³.
+
+    References
+    ----------
+    Saul and Wagner (1987). J. Phys. Chem. Ref. Data 16, 893-901.
+
+    Examples
+    --------
     >>> print(f"{saturated_density_kg_m3(200):.1f}")
     864.7
     """
@@ -78,6 +145,18 @@ def saturated_density_kg_m3(temperature_c: ArrayLike) -> Floats:
 def boiling_point_c(pressure_kpa: ArrayLike) -> Floats:
     """The inverse of `vapour_pressure_kpa`, from 0.62 to 21,000 kPa.
 
+    Parameters
+    ----------
+    pressure_kpa
+        Pressure in kPa.
+
+    Returns
+    -------
+    ndarray
+        Temperature in °C.
+
+    Examples
+    --------
     >>> print(f"{boiling_point_c(101.325):.1f}")
     100.0
     """
@@ -92,6 +171,18 @@ def second_virial_m3_mol(temperature_c: ArrayLike) -> Floats:
 
     .. math:: B = \sum_i a_i \, (T / 100\ \mathrm{K})^{b_i}
 
+    Parameters
+    ----------
+    temperature_c
+        Temperature in °C.
+
+    Returns
+    -------
+    ndarray
+        The coefficient in m³/mol.
+
+    Examples
+    --------
     >>> print(f"{second_virial_m3_mol(100):.3e}")
     -4.516e-04
     """

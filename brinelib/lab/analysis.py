@@ -1,13 +1,16 @@
 """`analyze`: every property of every sample, with what to doubt about each."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 
 import numpy as np
 import pandas as pd
 
 from brinelib.core import water
-from brinelib.core.checks import Floats, Mask, one_number, share, total
-from brinelib.core.ions import CHARGE, charge_balance_pct, ionic_strength
+from brinelib.core.arrays import Floats, Mask, one_number, share, total
+from brinelib.core.formulas import CHARGE
+from brinelib.core.ions import charge_balance_pct, ionic_strength
 from brinelib.core.scales import salinity_g_kg
 from brinelib.lab.measurements import NO_IONS
 from brinelib.lab.notes import Notes
@@ -15,8 +18,8 @@ from brinelib.lab.samples import CHUNK, tidy
 from brinelib.lab.sheet import from_columns
 from brinelib.lab.vocabulary import quantity, role
 from brinelib.models import conductivity, laliberte, minerals, separation
-from brinelib.models.pitzer import evaluate
-from brinelib.models.pitzer_sets import ParameterSet, parameter_set
+from brinelib.models.pitzer.kernel import evaluate
+from brinelib.models.pitzer.parameters import ParameterSet, parameter_set
 
 _MAJOR_IONS = ("Na", "K", "Mg", "Ca", "Cl", "SO4")
 _IMBALANCE_PCT, _DENSITY_GAP, _MINOR_SHARE = 5, 0.02, 0.02
@@ -102,7 +105,7 @@ def _thermodynamics(
 
     state = evaluate(feed, t, chosen)
     activity = np.exp(state.ln_water_activity)
-    first_drop = separation.work_from_feed(feed, state, 0 * t, t, chosen)
+    first_drop = separation.work_from_feed(feed, state, np.zeros_like(t), t, chosen)
     of_water = {
         "water_activity": activity,
         "osmotic_coefficient": state.osmotic_coefficient,
@@ -192,7 +195,7 @@ def analyze(
 ) -> pd.DataFrame:
     """The properties of each sample, with notes on what to doubt.
 
-    The columns are described in :doc:`/chapters/reference/command_line`. Nothing in a row raises
+    The columns are described in the book's page on the command line. Nothing in a row raises
     or warns: a value that cannot be computed is NaN, and ``notes`` says why. HCO₃ and CO₃ count as
     given. There is no pH or speciation, and so no index for carbonate minerals.
 
@@ -206,6 +209,11 @@ def analyze(
         Kg of pure water taken per kg of sample, for the least work.
     parameters
         The Pitzer parameter set, as for `activity`.
+
+    Returns
+    -------
+    DataFrame
+        A row for each sample, under its index. A column's name carries its unit.
 
     Examples
     --------

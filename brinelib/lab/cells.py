@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from brinelib.core.checks import Floats
+from brinelib.core.arrays import Floats
 from brinelib.lab.vocabulary import CELL_WORDS, is_unit, squashed
 
 _NUMBER = re.compile(r"([+-]?)([.,]?\d(?:[\d.,]|[ '’](?=\d{3}))*)([eE][+-]?\d+)?\s*(.*)", re.DOTALL)

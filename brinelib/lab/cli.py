@@ -8,17 +8,17 @@ import sys
 import time
 import warnings
 from collections.abc import Callable, Sequence
-from importlib.metadata import version
 from pathlib import Path
 
 import pandas as pd
 
+from brinelib import __version__
 from brinelib.lab import output
 from brinelib.lab.analysis import property_table
 from brinelib.lab.samples import read_samples
 from brinelib.models.evaporation import evaporate
 from brinelib.models.minerals import SETS_WITH_MINERALS
-from brinelib.models.pitzer_sets import SET_NAMES, parameter_set
+from brinelib.models.pitzer.parameters import SET_NAMES
 
 _LONG_ROWS, _LONG_BYTES = 20_000, 1_000_000
 
@@ -28,7 +28,7 @@ def parser() -> argparse.ArgumentParser:
     main = argparse.ArgumentParser(
         prog="brinelib", description="Properties of brines, from a lab sheet."
     )
-    main.add_argument("--version", action="version", version=version("brinelib"))
+    main.add_argument("--version", action="version", version=__version__)
     commands = main.add_subparsers(dest="command", required=True)
 
     def command(
@@ -170,23 +170,14 @@ def _one_sample(samples: pd.DataFrame, name: str | None) -> pd.Series:
 def _evaporate(options: argparse.Namespace) -> None:
     _check_target(options.plot, options.file, (".png", ".svg", ".pdf"))
     sample = _one_sample(_read(options), options.sample)
-    molality = sample.filter(regex="^molality_").rename(lambda name: name.removeprefix("molality_"))
-    if molality.isna().any():
+    if sample.filter(regex="^molality_").isna().any():
         raise ValueError(f"sample {sample['sample']!r} was {sample['notes']}")
     if sample["notes"]:
         _say(sample["notes"])
-    t, chosen = sample["temperature_c"], parameter_set(options.parameters)
-    if chosen.lowest_c == chosen.highest_c != t:
-        _say(
-            f"evaporating at {chosen.lowest_c:g} °C, not at the sample's {t:g} °C: "
-            f"{chosen.coverage}"
-        )
-        t = chosen.lowest_c
     with warnings.catch_warnings(action="ignore", category=UserWarning):  # The notes repeat them.
         run = evaporate(
-            molality,
-            t,
-            options.parameters,
+            sample,
+            parameters=options.parameters,
             fractional=options.fractional,
             minerals=None
             if options.minerals is None

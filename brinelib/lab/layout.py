@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from brinelib.core.checks import Mask
+from brinelib.core.arrays import Mask
 from brinelib.lab import long_layout
 from brinelib.lab.cells import Kind, parse_cell
 from brinelib.lab.files import Grid

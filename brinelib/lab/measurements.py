@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from brinelib.core.checks import Floats, Mask
-from brinelib.core.ions import CHARGE, MOLAR_MASS
+from brinelib.core.arrays import Floats, Mask
+from brinelib.core.formulas import CHARGE, MOLAR_MASS
 from brinelib.core.water import ZERO_CELSIUS
 from brinelib.lab.cells import Kind, Parsed, clear_winner, marks_shown, parse_cell, parse_column
 from brinelib.lab.notes import Notes

@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from brinelib.core.checks import Doubt, Mask
+from brinelib.core.arrays import Mask
+from brinelib.core.ranges import Doubt
 
 
 class Notes:

@@ -1,5 +1,7 @@
 """`read_samples`: a lab sheet as molalities."""
 
+from __future__ import annotations
+
 import warnings
 from collections.abc import Iterator
 from os import PathLike
@@ -8,8 +10,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from brinelib.core.checks import Floats, celsius, choice, one_number, total
-from brinelib.core.ions import MOLAR_MASS
+from brinelib.core.arrays import Floats, celsius, choice, one_number, total
+from brinelib.core.formulas import MOLAR_MASS
 from brinelib.lab import files, layout
 from brinelib.lab.captions import adopt_titles, default_unit
 from brinelib.lab.measurements import PER, Measurements, measurements
@@ -137,7 +139,7 @@ def read_samples(
 
     The result has a row for each sample: ``sample``, ``temperature_c``, ``stated_density_kg_m3``,
     ``molality_<ion>`` and ``notes``. A row that cannot be read has NaN molalities and a note. See
-    :doc:`/chapters/reference/command_line` for the layouts, units and limits.
+    the book's page on the command line for the layouts, units and limits.
 
     Parameters
     ----------
@@ -151,6 +153,11 @@ def read_samples(
         The sheet of a workbook. By default, the first that names the most ions.
     encoding
         The code page of a text file that is not Unicode. By default, Windows-1252.
+
+    Returns
+    -------
+    DataFrame
+        A row for each sample, with the ions in mol per kg of water.
 
     Raises
     ------

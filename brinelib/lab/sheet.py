@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from brinelib.core.checks import Mask
+from brinelib.core.arrays import Mask
 from brinelib.lab.vocabulary import SOLUTES, is_unit, label, quantity, role_columns
 
 Cells = NDArray[Any]

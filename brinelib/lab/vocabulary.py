@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from functools import lru_cache
 from typing import NamedTuple
 
-from brinelib.core.ions import CHARGE, ION_NAME
+from brinelib.core.formulas import CHARGE, ION_NAME
 from brinelib.core.tables import read_table
 from brinelib.models.laliberte import IONS
 

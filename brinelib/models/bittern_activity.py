@@ -4,6 +4,8 @@ Each takes salts in mol per kg of water, such as ``{"MgCl2": 4.0, "MgSO4": 0.3}`
 single-salt fits are not printed, so the last four rules use `fitted_osmotic_coefficient`.
 """
 
+from __future__ import annotations
+
 from collections.abc import Iterator
 from functools import cache
 from itertools import product
@@ -14,23 +16,16 @@ from numpy.polynomial.polynomial import polyval
 from numpy.typing import ArrayLike
 from scipy.optimize.elementwise import find_root
 
-from brinelib.core.checks import (
-    Composition,
-    Doubt,
-    Floats,
-    amounts,
-    choice,
-    numbers,
-    outside,
-    share,
-    total,
-    warn,
-)
-from brinelib.core.ions import CHARGE, FORMULA, SALTS, dissociate, ionic_strength
+from brinelib.core.arrays import Composition, Floats, choice, numbers, share, total
+from brinelib.core.formulas import CHARGE, FORMULA, SALTS
+from brinelib.core.inputs import amounts
+from brinelib.core.ions import dissociate, ionic_strength
+from brinelib.core.ranges import Doubt, outside, warn
 from brinelib.core.tables import read_table
 from brinelib.core.water import WATER_MOLAR_MASS
-from brinelib.models.pitzer import activity, evaluate
-from brinelib.models.pitzer_sets import parameter_set
+from brinelib.models.pitzer import activity
+from brinelib.models.pitzer.kernel import evaluate
+from brinelib.models.pitzer.parameters import parameter_set
 
 _ZSR = {
     salt: k for salt, *k in read_table("models/bittern_salts").filter(regex=r"A\d").itertuples()
@@ -46,6 +41,18 @@ def pair_salts(ions: Composition) -> dict[str, Floats]:
 
     Any analysed chloride is ignored. The result is on the same scale as the input.
 
+    Parameters
+    ----------
+    ions
+        Moles of each ion, per kg of water or of solution.
+
+    Returns
+    -------
+    dict of ndarray
+        Moles of each salt, on the scale of `ions`.
+
+    Examples
+    --------
     >>> {salt: float(m) for salt, m in pair_salts({"Mg": 3.0, "SO4": 0.5, "Cl": 5.0}).items()}
     {'MgCl2': 2.5, 'MgSO4': 0.5}
     """
@@ -69,9 +76,27 @@ def _osmotic_fit(salt: str) -> Polynomial:
 def fitted_osmotic_coefficient(salt: str, molality: ArrayLike) -> Floats:
     """Osmotic coefficient of one salt: a quadratic in molality, fitted to the ``"hmw84"`` model.
 
-    It stands in for fits to :cite:t:`robinson1959`. It runs from 0.1 mol/kg to 5 (MgCl₂),
+    It stands in for fits to Robinson and Stokes (1959). It runs from 0.1 mol/kg to 5 (MgCl₂),
     3 (MgSO₄), 4.8 (KCl) or 6 (the rest), and the mixing rules extrapolate it freely.
 
+    Parameters
+    ----------
+    salt
+        A formula such as ``"MgCl2"``.
+    molality
+        Mol per kg of water.
+
+    Returns
+    -------
+    ndarray
+        Molal osmotic coefficient, which has no unit.
+
+    References
+    ----------
+    Robinson and Stokes (1959). Electrolyte Solutions, 2nd ed. Butterworths.
+
+    Examples
+    --------
     >>> print(f"{fitted_osmotic_coefficient('NaCl', 3):.3f}")
     1.041
     """
@@ -105,6 +130,18 @@ def _at_strength(salts: dict[str, Floats], ions: dict[str, Floats]) -> dict[str,
 def pitzer(salt_molality: Composition) -> Floats:
     """Water activity from `brinelib.activity` with the ``"hmw84"`` parameters and their range.
 
+    Parameters
+    ----------
+    salt_molality
+        Mol per kg of water, by salt.
+
+    Returns
+    -------
+    ndarray
+        Water activity, from 0 to 1.
+
+    Examples
+    --------
     >>> print(f"{pitzer({'MgCl2': 4.0, 'MgSO4': 0.3}):.3f}")
     0.553
     """
@@ -112,8 +149,26 @@ def pitzer(salt_molality: Composition) -> Floats:
 
 
 def zsr_molality(salt: str, water_activity: ArrayLike) -> Floats:
-    """Molality of one salt at a water activity of 0.2-0.99 (:cite:t:`lychnos2010`, Table 1).
+    """Molality of one salt at a water activity of 0.2-0.99 (Lychnos et al. 2010, Table 1).
 
+    Parameters
+    ----------
+    salt
+        A formula such as ``"MgCl2"``.
+    water_activity
+        Water activity, from 0 to 1.
+
+    Returns
+    -------
+    ndarray
+        Mol per kg of water.
+
+    References
+    ----------
+    Lychnos, Fletcher and Davies (2010). Desalination, 172-178.
+
+    Examples
+    --------
     >>> print(f"{zsr_molality('NaCl', 0.8):.2f}")
     5.03
     """
@@ -123,13 +178,29 @@ def zsr_molality(salt: str, water_activity: ArrayLike) -> Floats:
 
 
 def zsr(salt_molality: Composition) -> Floats:
-    r"""Water activity from the Zdanovskii-Stokes-Robinson rule (:cite:t:`lychnos2010`, Eq. 2).
+    r"""Water activity from the Zdanovskii-Stokes-Robinson rule (Lychnos et al. 2010, Eq. 2).
 
     .. math:: \sum_s \frac{m_s}{m_s^\circ(a_w)} = 1
 
     The range is a water activity of 0.2 to 0.99. Above it each single-salt curve is continued in
     a straight line to pure water, with a warning. Below it there is no root, which is an error.
 
+    Parameters
+    ----------
+    salt_molality
+        Mol per kg of water, by salt.
+
+    Returns
+    -------
+    ndarray
+        Water activity, from 0 to 1.
+
+    References
+    ----------
+    Lychnos, Fletcher and Davies (2010). Desalination, 172-178.
+
+    Examples
+    --------
     >>> print(f"{zsr({'MgCl2': 4.0, 'MgSO4': 0.3}):.3f}")
     0.553
     """
@@ -144,19 +215,37 @@ def zsr(salt_molality: Composition) -> Floats:
     message = f"water activity is above {_WETTEST}, outside the range of the ZSR polynomials"
     warn([Doubt((at_wettest < 1) & (at_wettest > 0), message)])
     root = find_root(
-        lambda a, *m: water_kg(a, *m) - 1 + 0 * a, (_DRIEST, _WETTEST), args=tuple(salts.values())
+        lambda a, *m: water_kg(a, *m) - np.ones_like(a),
+        (_DRIEST, _WETTEST),
+        args=tuple(salts.values()),
     )
     return np.where(at_wettest < 1, 1 - (1 - _WETTEST) * at_wettest, root.x)[()]
 
 
 def kusik_meissner(salt_molality: Composition) -> Floats:
-    r"""Water activity from the Kusik-Meissner rule (:cite:t:`lychnos2010`, Eqs. 3-4).
+    r"""Water activity from the Kusik-Meissner rule (Lychnos et al. 2010, Eqs. 3-4).
 
     .. math:: \ln a_w = \sum_c \sum_a X_c X_a \ln a^\circ_{w,ca}(I)
 
     :math:`X_c` and :math:`X_a` are each ion's share of the ionic strength of its own sign. The
     residual term is dropped. The range is that of `fitted_osmotic_coefficient`.
 
+    Parameters
+    ----------
+    salt_molality
+        Mol per kg of water, by salt.
+
+    Returns
+    -------
+    ndarray
+        Water activity, from 0 to 1.
+
+    References
+    ----------
+    Lychnos, Fletcher and Davies (2010). Desalination, 172-178.
+
+    Examples
+    --------
     >>> print(f"{kusik_meissner({'MgCl2': 1.5, 'NaCl': 1.0}):.3f}")
     0.853
     """
@@ -172,12 +261,28 @@ def kusik_meissner(salt_molality: Composition) -> Floats:
 
 
 def robinson_stokes(salt_molality: Composition) -> Floats:
-    r"""Water activity from the Robinson-Stokes rule (:cite:t:`lychnos2010`, Eq. 5).
+    r"""Water activity from the Robinson-Stokes rule (Lychnos et al. 2010, Eq. 5).
 
     .. math:: 1 - a_w = \sum_s \frac{m_s}{m_T} \left[1 - a^\circ_{w,s}(m_T)\right]
 
     :math:`m_T` is the total molality of salts. The range is that of `fitted_osmotic_coefficient`.
 
+    Parameters
+    ----------
+    salt_molality
+        Mol per kg of water, by salt.
+
+    Returns
+    -------
+    ndarray
+        Water activity, from 0 to 1.
+
+    References
+    ----------
+    Lychnos, Fletcher and Davies (2010). Desalination, 172-178.
+
+    Examples
+    --------
     >>> print(f"{robinson_stokes({'MgCl2': 1.5, 'NaCl': 1.0}):.3f}")
     0.839
     """
@@ -192,12 +297,28 @@ def robinson_stokes(salt_molality: Composition) -> Floats:
 
 
 def lietzke_stoughton(salt_molality: Composition) -> Floats:
-    r"""Water activity from the Lietzke-Stoughton rule (:cite:t:`lychnos2010`, Eqs. 6 and 9).
+    r"""Water activity from the Lietzke-Stoughton rule (Lychnos et al. 2010, Eqs. 6 and 9).
 
     .. math:: \ln a_w = -M_w \sum_s \nu_s m_s \phi_s^\circ(I)
 
     The range is that of `fitted_osmotic_coefficient`.
 
+    Parameters
+    ----------
+    salt_molality
+        Mol per kg of water, by salt.
+
+    Returns
+    -------
+    ndarray
+        Water activity, from 0 to 1.
+
+    References
+    ----------
+    Lychnos, Fletcher and Davies (2010). Desalination, 172-178.
+
+    Examples
+    --------
     >>> print(f"{lietzke_stoughton({'MgCl2': 1.5, 'NaCl': 1.0}):.3f}")
     0.850
     """
@@ -207,13 +328,29 @@ def lietzke_stoughton(salt_molality: Composition) -> Floats:
 
 
 def reilly_wood_robinson(salt_molality: Composition) -> Floats:
-    r"""Water activity from the simplified Reilly-Wood-Robinson rule (:cite:t:`lychnos2010`, Eq. 8).
+    r"""Water activity from the simplified Reilly-Wood-Robinson rule (Lychnos et al. 2010, Eq. 8).
 
     .. math:: \phi = 1 - \sum_s \frac{m_s}{m_T} \left[1 - \phi_s^\circ(I)\right], \qquad
               \ln a_w = -M_w \phi \sum_s \nu_s m_s
 
     The range is that of `fitted_osmotic_coefficient`.
 
+    Parameters
+    ----------
+    salt_molality
+        Mol per kg of water, by salt.
+
+    Returns
+    -------
+    ndarray
+        Water activity, from 0 to 1.
+
+    References
+    ----------
+    Lychnos, Fletcher and Davies (2010). Desalination, 172-178.
+
+    Examples
+    --------
     >>> print(f"{reilly_wood_robinson({'MgCl2': 1.5, 'NaCl': 1.0}):.3f}")
     0.852
     """
@@ -224,13 +361,29 @@ def reilly_wood_robinson(salt_molality: Composition) -> Floats:
 
 
 def humidity_fit_pct(lithium_factor: ArrayLike) -> Floats:
-    r"""Relative humidity over evaporated seawater, as fitted by :cite:t:`lychnos2010`, Eq. 16.
+    r"""Relative humidity over evaporated seawater, as fitted by Lychnos et al. (2010), Eq. 16.
 
     .. math:: \mathrm{ERH} = 97.75 - 66.88 \left[1 - e^{-0.0715 (C_\mathrm{Li} - 1)}\right]
 
     :math:`C_\mathrm{Li}`, from 1 to 80, is lithium in the brine over lithium in seawater. Between
     its ends the curve lies far below the paper's own measurements; use `brinelib.evaporate`.
 
+    Parameters
+    ----------
+    lithium_factor
+        Lithium per kg of brine, over lithium per kg of seawater.
+
+    Returns
+    -------
+    ndarray
+        Relative humidity in per cent.
+
+    References
+    ----------
+    Lychnos, Fletcher and Davies (2010). Desalination, 172-178.
+
+    Examples
+    --------
     >>> print(f"{humidity_fit_pct(20):.1f}")
     48.1
     """

@@ -4,11 +4,15 @@ Each takes salts in mol per kg of water. Single-salt values come from `brinelib.
 which stands in for the authors' unprinted fits and sets the range of the rules that use it.
 """
 
+from __future__ import annotations
+
 import numpy as np
 
 from brinelib.core import water
-from brinelib.core.checks import Composition, Floats, amounts, outside, share, total, warn
-from brinelib.core.ions import MOLAR_MASS, SALTS
+from brinelib.core.arrays import Composition, Floats, share, total
+from brinelib.core.formulas import MOLAR_MASS, SALTS
+from brinelib.core.inputs import amounts
+from brinelib.core.ranges import outside, warn
 from brinelib.core.scales import mass_fractions
 from brinelib.core.tables import read_table
 from brinelib.models import laliberte
@@ -38,7 +42,7 @@ def _mean(weights: dict[str, Floats], values: dict[str, Floats], of_water: float
 
 
 def hu_density_kg_m3(salt_molality: Composition) -> Floats:
-    r"""Hu's rule (:cite:t:`lychnos2010`, Eq. 11): add volumes at equal total molality.
+    r"""Hu's rule (Lychnos et al. 2010, Eq. 11): add volumes at equal total molality.
 
     .. math:: \rho = \frac{\sum_s Y_s}{\sum_s Y_s / \rho_s^\circ(m_T)}, \qquad
               Y_s = \frac{m_s}{m_T} + m_s M_s
@@ -46,6 +50,22 @@ def hu_density_kg_m3(salt_molality: Composition) -> Floats:
     The paper leaves :math:`Y_s` undefined. This one is the mass of each single-salt solution that
     goes into the mixture.
 
+    Parameters
+    ----------
+    salt_molality
+        Mol per kg of water, by salt.
+
+    Returns
+    -------
+    ndarray
+        Density in kg/m³.
+
+    References
+    ----------
+    Lychnos, Fletcher and Davies (2010). Desalination, 172-178.
+
+    Examples
+    --------
     >>> print(f"{hu_density_kg_m3({'MgCl2': 1.5, 'NaCl': 1.0}):.1f}")
     1135.9
     """
@@ -57,10 +77,26 @@ def hu_density_kg_m3(salt_molality: Composition) -> Floats:
 
 
 def tang_density_kg_m3(salt_molality: Composition) -> Floats:
-    r"""Tang's rule (:cite:t:`lychnos2010`, Eq. 12): add volumes at equal total mass fraction.
+    r"""Tang's rule (Lychnos et al. 2010, Eq. 12): add volumes at equal total mass fraction.
 
     .. math:: \frac1\rho = \sum_s \frac{w_s / w}{\rho_s^\circ(w)}
 
+    Parameters
+    ----------
+    salt_molality
+        Mol per kg of water, by salt.
+
+    Returns
+    -------
+    ndarray
+        Density in kg/m³.
+
+    References
+    ----------
+    Lychnos, Fletcher and Davies (2010). Desalination, 172-178.
+
+    Examples
+    --------
     >>> print(f"{tang_density_kg_m3({'MgCl2': 1.5, 'NaCl': 1.0}):.1f}")
     1136.4
     """
@@ -71,10 +107,26 @@ def tang_density_kg_m3(salt_molality: Composition) -> Floats:
 
 
 def young_viscosity_mpa_s(salt_molality: Composition) -> Floats:
-    r"""Young's rule (:cite:t:`lychnos2010`, Eq. 10): average at equal ionic strength.
+    r"""Young's rule (Lychnos et al. 2010, Eq. 10): average at equal ionic strength.
 
     .. math:: \eta = \sum_s \frac{I_s}{I} \, \eta_s^\circ(I)
 
+    Parameters
+    ----------
+    salt_molality
+        Mol per kg of water, by salt.
+
+    Returns
+    -------
+    ndarray
+        Viscosity in mPa s.
+
+    References
+    ----------
+    Lychnos, Fletcher and Davies (2010). Desalination, 172-178.
+
+    Examples
+    --------
     >>> print(f"{young_viscosity_mpa_s({'MgCl2': 1.5, 'NaCl': 1.0}):.3f}")
     1.769
     """
@@ -93,10 +145,28 @@ def _ezrokhi(column: str, salt_molality: Composition) -> tuple[Floats, Floats]:
 
 
 def ezrokhi_density_kg_m3(salt_molality: Composition, water_kg_m3: float = _WATER_KG_M3) -> Floats:
-    r"""Ezrokhi's density, tested up to 37 % salt by mass (:cite:t:`lychnos2010`, Eq. 13).
+    r"""Ezrokhi's density, tested up to 37 % salt by mass (Lychnos et al. 2010, Eq. 13).
 
     .. math:: \log_{10} \rho = \log_{10} \rho_w + \sum_s G_s w_s
 
+    Parameters
+    ----------
+    salt_molality
+        Mol per kg of water, by salt.
+    water_kg_m3
+        Density of pure water in kg/m³.
+
+    Returns
+    -------
+    ndarray
+        Density in kg/m³.
+
+    References
+    ----------
+    Lychnos, Fletcher and Davies (2010). Desalination, 172-178.
+
+    Examples
+    --------
     >>> print(f"{ezrokhi_density_kg_m3({'MgCl2': 1.5, 'NaCl': 1.0}):.1f}")
     1136.7
     """
@@ -106,12 +176,30 @@ def ezrokhi_density_kg_m3(salt_molality: Composition, water_kg_m3: float = _WATE
 def ezrokhi_viscosity_mpa_s(
     salt_molality: Composition, water_mpa_s: float = _WATER_MPA_S
 ) -> Floats:
-    r"""Ezrokhi's plain viscosity (:cite:t:`lychnos2010`, Eq. 14).
+    r"""Ezrokhi's plain viscosity (Lychnos et al. 2010, Eq. 14).
 
     .. math:: \log_{10} \eta = \log_{10} \eta_w + \sum_s H_s w_s
 
     It takes up to 37 % salt by mass, but is low by a third or more in bitterns.
 
+    Parameters
+    ----------
+    salt_molality
+        Mol per kg of water, by salt.
+    water_mpa_s
+        Viscosity of pure water in mPa s.
+
+    Returns
+    -------
+    ndarray
+        Viscosity in mPa s.
+
+    References
+    ----------
+    Lychnos, Fletcher and Davies (2010). Desalination, 172-178.
+
+    Examples
+    --------
     >>> print(f"{ezrokhi_viscosity_mpa_s({'MgCl2': 1.5, 'NaCl': 1.0}):.3f}")
     1.691
     """
@@ -121,10 +209,28 @@ def ezrokhi_viscosity_mpa_s(
 def modified_ezrokhi_viscosity_mpa_s(
     salt_molality: Composition, water_mpa_s: float = _WATER_MPA_S
 ) -> Floats:
-    r"""Ezrokhi's viscosity with a cubic added, up to 37 % salt (:cite:t:`lychnos2010`, Eq. 15).
+    r"""Ezrokhi's viscosity with a cubic added, up to 37 % salt (Lychnos et al. 2010, Eq. 15).
 
     .. math:: \log_{10} \eta = \log_{10} \eta_w + \sum_s H_s w_s + K_1 w + K_2 w^2 + K_3 w^3
 
+    Parameters
+    ----------
+    salt_molality
+        Mol per kg of water, by salt.
+    water_mpa_s
+        Viscosity of pure water in mPa s.
+
+    Returns
+    -------
+    ndarray
+        Viscosity in mPa s.
+
+    References
+    ----------
+    Lychnos, Fletcher and Davies (2010). Desalination, 172-178.
+
+    Examples
+    --------
     >>> print(f"{modified_ezrokhi_viscosity_mpa_s({'MgCl2': 1.5, 'NaCl': 1.0}):.3f}")
     1.811
     """

@@ -1,5 +1,7 @@
 """Electrical conductivity of mixed brines. This is the project's own model, not a published one."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator
 
 import numpy as np
@@ -7,18 +9,11 @@ from numpy.polynomial.chebyshev import chebval2d
 from numpy.polynomial.polynomial import polyval
 from numpy.typing import ArrayLike
 
-from brinelib.core.checks import (
-    Composition,
-    Doubt,
-    Floats,
-    amounts,
-    celsius,
-    outside,
-    share,
-    total,
-    warn,
-)
-from brinelib.core.ions import CHARGE, MOLAR_MASS, ionic_strength
+from brinelib.core.arrays import Composition, Floats, share, total
+from brinelib.core.formulas import CHARGE, MOLAR_MASS
+from brinelib.core.inputs import brine_and_temperature
+from brinelib.core.ions import ionic_strength
+from brinelib.core.ranges import Doubt, outside, warn
 from brinelib.core.scales import solute_mass
 from brinelib.core.tables import read_table
 from brinelib.models import laliberte, saline_water
@@ -73,25 +68,45 @@ def scaled_from_nacl(
     return np.where(equivalents <= HIGHEST_EQ_L, slowing * limiting * drag, np.nan)[()]
 
 
-def conductivity_ms_cm(molality: Composition, temperature_c: ArrayLike = 25.0) -> Floats:
+def conductivity_ms_cm(molality: Composition, temperature_c: ArrayLike | None = None) -> Floats:
     r"""Conductivity of a brine at its own temperature, scaled from that of NaCl.
 
     .. math:: \sigma = \frac{\Lambda_\mathrm{NaCl}}{\Lambda^0_\mathrm{NaCl}}
               \left(\frac{\eta_\mathrm{NaCl}}{\eta}\right)^{0.6} \sum_i d_i c_i \lambda^0_i
 
-    :math:`\Lambda_\mathrm{NaCl}` :cite:p:`quenot` and :math:`\eta_\mathrm{NaCl}` belong to NaCl at
+    :math:`\Lambda_\mathrm{NaCl}` (Quénot) and :math:`\eta_\mathrm{NaCl}` belong to NaCl at
     the same equivalents per litre, :math:`c_i` is molarity, and :math:`\lambda^0_i` is an ion's
-    limiting molar conductivity :cite:p:`mccleskey2012`. The weight :math:`d_i` is 1 for single
+    limiting molar conductivity (McCleskey et al. 2012). The weight :math:`d_i` is 1 for single
     charges and :math:`0.6 + 0.4/(1 + 10\sqrt I)` for double ones. The constants were chosen to
     follow seawater and PHREEQC.
 
     The range is 5-35 °C, with Na and Cl carrying at least 60 % of the charge. Above 6.5
     equivalents per litre the result is NaN, with a warning.
 
+    Parameters
+    ----------
+    molality
+        Mol per kg of water, by ion or salt.
+    temperature_c
+        Temperature in °C. By default a sample table's own, or else 25.
+
+    Returns
+    -------
+    ndarray
+        Conductivity in mS/cm.
+
+    References
+    ----------
+    Quénot. Physics of saline water. Technical note.
+
+    McCleskey, Nordstrom, Ryan and Ball (2012). Geochim. Cosmochim. Acta 77, 369-382.
+
+    Examples
+    --------
     >>> print(f"{conductivity_ms_cm({'Na': 1.0, 'Cl': 1.0}):.1f}")
     83.6
     """
-    ions, t = amounts(molality, laliberte.IONS, "ion"), celsius(temperature_c)
+    ions, t = brine_and_temperature(molality, temperature_c, laliberte.IONS, "ion")
     salts = laliberte.salt_fractions(ions)
     density = laliberte.density_of_salts(salts, t)
     warn(doubts(ions, t, density))

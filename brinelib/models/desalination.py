@@ -1,13 +1,17 @@
 """The least work of separation as Mistry, Hunter and Lienhard write it: per mole and per kg."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from brinelib.core.checks import Composition, Floats, Mask, amounts, numbers, share, total
-from brinelib.core.ions import SALTS
+from brinelib.core.arrays import Composition, Floats, Mask, numbers, share, total
+from brinelib.core.formulas import SALTS
+from brinelib.core.inputs import amounts, entries
+from brinelib.core.labels import aligned
 from brinelib.core.scales import salinity_g_kg, solute_mass
 from brinelib.core.tables import read_table
 from brinelib.core.water import GAS_CONSTANT, WATER_MOLAR_MASS, ZERO_CELSIUS
@@ -34,11 +38,32 @@ class Work(NamedTuple):
 def brine_salinity_g_kg(
     feed_g_kg: ArrayLike, recovery: ArrayLike, product_g_kg: ArrayLike = 0.0
 ) -> Floats:
-    """Salinity of the concentrate, from the salt balance (:cite:t:`mistry2013`, Eq. 35).
+    """Salinity of the concentrate, from the salt balance (Mistry et al. 2013, Eq. 35).
 
+    Parameters
+    ----------
+    feed_g_kg
+        Salinity of the feed in g/kg.
+    recovery
+        Kg of product per kg of feed.
+    product_g_kg
+        Salinity of the product in g/kg.
+
+    Returns
+    -------
+    ndarray
+        Grams of salt per kg of solution.
+
+    References
+    ----------
+    Mistry, Hunter and Lienhard (2013). Desalination 318, 34-47.
+
+    Examples
+    --------
     >>> print(brine_salinity_g_kg(35, recovery=0.5))
     70.0
     """
+    feed_g_kg, recovery, product_g_kg = aligned(feed_g_kg, recovery, product_g_kg)
     feed, product = numbers(feed_g_kg, "feed_g_kg"), numbers(product_g_kg, "product_g_kg")
     r = numbers(recovery, "recovery", below=1)
     if np.any(product > feed):
@@ -63,12 +88,35 @@ def least_work_mass_basis(
 
     .. math:: W = (g_p - g_b) - \frac{g_f - g_b}{r}
 
-    This is Eq. 34 of :cite:t:`mistry2013`. Its range is that of `gibbs_j_kg`.
+    This is Eq. 34 of Mistry et al. (2013). Its range is that of `gibbs_j_kg`.
 
+    Parameters
+    ----------
+    gibbs_j_kg
+        A function from salinity in g/kg to Gibbs energy in J/kg.
+    feed_g_kg
+        Salinity of the feed in g/kg.
+    recovery
+        Kg of product per kg of feed.
+    product_g_kg
+        Salinity of the product in g/kg.
+
+    Returns
+    -------
+    ndarray
+        Work in kJ per kg of product.
+
+    References
+    ----------
+    Mistry, Hunter and Lienhard (2013). Desalination 318, 34-47.
+
+    Examples
+    --------
     >>> from brinelib.models.seawater import gibbs_2016_j_kg
     >>> print(f"{least_work_mass_basis(gibbs_2016_j_kg, 35, recovery=0.5):.3f}")
     3.685
     """
+    feed_g_kg, recovery, product_g_kg = aligned(feed_g_kg, recovery, product_g_kg)
     r = _recovery(recovery)
     brine = gibbs_j_kg(brine_salinity_g_kg(feed_g_kg, r, product_g_kg))
     feed, product = (gibbs_j_kg(np.asarray(s, dtype=float)) for s in (feed_g_kg, product_g_kg))
@@ -87,13 +135,36 @@ def least_work_mole_basis(
               D_j = \ln\frac{a_{w,j}}{a_{w,b}}
               + M_w \sum_s \nu_s m_{s,j} \ln\frac{\gamma_{s,j} x_{s,j}}{\gamma_{s,b} x_{s,b}}
 
-    These are Eqs. 38-40 and A.10 of :cite:t:`mistry2013`, as corrected in the book. `recovery` is
+    These are Eqs. 38-40 and A.10 of Mistry et al. (2013), as corrected in the book. `recovery` is
     by mass, and all three streams hold the salts in one ratio. The range is that of `model`.
 
+    Parameters
+    ----------
+    salt_molality
+        Mol per kg of water, by salt.
+    recovery
+        Kg of product per kg of feed.
+    model
+        One of the functions of `brinelib.models.salt_activity`.
+    product_g_kg
+        Salinity of the product in g/kg.
+
+    Returns
+    -------
+    Work
+        The ideal part, the rest and the total, in kJ per kg of product.
+
+    References
+    ----------
+    Mistry, Hunter and Lienhard (2013). Desalination 318, 34-47.
+
+    Examples
+    --------
     >>> work = least_work_mole_basis({"NaCl": 0.6206}, recovery=0.5)
     >>> print(f"{work.ideal:.3f} {work.nonideal:.3f} {work.total:.3f}")
     4.266 -0.217 4.048
     """
+    salt_molality, recovery, product_g_kg = aligned(entries(salt_molality), recovery, product_g_kg)
     feed, r = amounts(salt_molality, SALTS, "salt"), _recovery(recovery)
     feed_g_kg, feed_mass = salinity_g_kg(feed), solute_mass(feed)
     brine_g_kg = brine_salinity_g_kg(feed_g_kg, r, product_g_kg)
@@ -110,7 +181,9 @@ def least_work_mole_basis(
         ions = {salt: WATER_MOLAR_MASS * SALTS[salt].ions * m for salt, m in salts.items()}
         # With one salt ratio, every salt's mole fraction changes by the same factor.
         ratio = share(solute_mass(salts) * water, solute_mass(brine) * brine_water)
-        ideal = np.log(water / brine_water) + total(ions.values()) * np.log(ratio + (ratio == 0))
+        ideal = np.log(water / brine_water) + total(ions.values()) * np.log(
+            np.where(ratio > 0, ratio, 1)
+        )
         nonideal = np.log(gamma.water / brine_gamma.water) + total(
             n * np.log(gamma.salts[salt] / brine_gamma.salts[salt]) for salt, n in ions.items()
         )
@@ -126,12 +199,34 @@ def least_work_mole_basis(
 def exceeds_solubility(salt_molality: Composition, recovery: ArrayLike = 0.0) -> Mask:
     """Whether any salt in the concentrate passes its solubility in pure water at 25 °C.
 
-    This is the rule behind the blank corners of the maps of :cite:t:`mistry2013`. It ignores the
+    This is the rule behind the blank corners of the maps of Mistry et al. (2013). It ignores the
     other salts, so it misses gypsum; `saturation_indices` does not.
 
+    Parameters
+    ----------
+    salt_molality
+        Mol per kg of water, by salt.
+    recovery
+        Kg of product per kg of feed.
+
+    Returns
+    -------
+    ndarray of bool
+        True where a salt passes its solubility.
+
+    References
+    ----------
+    Mistry, Hunter and Lienhard (2013). Desalination 318, 34-47.
+
+    Examples
+    --------
     >>> exceeds_solubility({"NaCl": 1.0}, recovery=[0.5, 0.9]).tolist()
     [False, True]
     """
+    salt_molality, recovery = aligned(entries(salt_molality), recovery)
     salts = amounts(salt_molality, SOLUBILITY, "salt")
     water_left = 1 - numbers(recovery, "recovery", below=1) * (1 + solute_mass(salts))
-    return total(m > SOLUBILITY[salt] * water_left for salt, m in salts.items()) > 0 * water_left
+    exceeded = np.zeros(np.shape(water_left), dtype=bool)
+    for salt, m in salts.items():
+        exceeded = exceeded | (m > SOLUBILITY[salt] * water_left)
+    return exceeded[()]

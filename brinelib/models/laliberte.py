@@ -1,5 +1,7 @@
 """Density and viscosity of single salts and mixed brines, from Laliberté's model."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator
 from typing import Any
 
@@ -7,18 +9,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from brinelib.core import water
-from brinelib.core.checks import (
-    Composition,
-    Doubt,
-    Floats,
-    amounts,
-    celsius,
-    outside,
-    share,
-    total,
-    warn,
-)
-from brinelib.core.ions import CHARGE, FORMULA, MOLAR_MASS
+from brinelib.core.arrays import Composition, Floats, share, total
+from brinelib.core.formulas import CHARGE, FORMULA, MOLAR_MASS
+from brinelib.core.inputs import amounts, brine_and_temperature
+from brinelib.core.ranges import Doubt, outside, warn
 from brinelib.core.scales import solute_mass
 from brinelib.core.tables import read_table
 
@@ -26,7 +20,7 @@ _FITS: dict[str, dict[str, Any]] = {
     name: {row.Index: row for row in read_table(f"models/laliberte_{name}").itertuples()}
     for name in ("density", "viscosity")
 }
-IONS = tuple(ion for ion in CHARGE if ion != "Zn")
+IONS = tuple(ion for ion in CHARGE if ion != "Zn")  # Zinc is only for one figure of chapter 4.
 
 # A salt's own temperature range matters once it makes up this much of the solutes.
 _MAJOR_SHARE = 0.2
@@ -42,6 +36,18 @@ def salt_fractions(molality: Composition) -> dict[str, Floats]:
     KBr = KCl + NaBr - NaCl. The salts are scaled to weigh what the ions weigh, which is how a
     charge imbalance is absorbed.
 
+    Parameters
+    ----------
+    molality
+        Mol per kg of water, by ion or salt.
+
+    Returns
+    -------
+    dict of ndarray
+        Kg of each per kg of solution.
+
+    Examples
+    --------
     >>> salts = salt_fractions({"Na": 1.0, "Mg": 0.5, "Cl": 1.0, "SO4": 0.5})
     >>> {salt: round(float(w), 4) for salt, w in salts.items() if w}
     {'MgSO4': 0.0538, 'NaCl': 0.0522}
@@ -113,8 +119,8 @@ def viscosity_of_salts(salts: dict[str, Floats], t: Floats) -> Floats:
         return np.exp(log_viscosity)
 
 
-def density_kg_m3(molality: Composition, temperature_c: ArrayLike = 25.0) -> Floats:
-    r"""Density of a brine from its ions' molalities, after :cite:t:`laliberte2009`.
+def density_kg_m3(molality: Composition, temperature_c: ArrayLike | None = None) -> Floats:
+    r"""Density of a brine from its ions' molalities, after Laliberté (2009).
 
     .. math:: \frac1\rho = \frac{1 - w}{\rho_w} + \sum_s w_s \,
               \frac{w + c_2 + c_3 t}{(c_0 w + c_1) \exp[10^{-6} (t + c_4)^2]}
@@ -122,16 +128,35 @@ def density_kg_m3(molality: Composition, temperature_c: ArrayLike = 25.0) -> Flo
     Here :math:`w_s` is a salt's mass fraction, from `salt_fractions`, and :math:`w` is their sum.
     Each salt has its own range, roughly 0-100 °C and up to saturation.
 
+    Parameters
+    ----------
+    molality
+        Mol per kg of water, by ion or salt.
+    temperature_c
+        Temperature in °C. By default a sample table's own, or else 25.
+
+    Returns
+    -------
+    ndarray
+        Density in kg/m³.
+
+    References
+    ----------
+    Laliberté (2009). J. Chem. Eng. Data 54, 1725-1760.
+
+    Examples
+    --------
     >>> print(f"{density_kg_m3({'Na': 1.0, 'Cl': 1.0}):.1f}")
     1036.1
     """
-    salts, t = salt_fractions(molality), celsius(temperature_c)
+    ions, t = brine_and_temperature(molality, temperature_c, IONS, "ion")
+    salts = salt_fractions(ions)
     warn(doubts("density", salts, t))
     return density_of_salts(salts, t)
 
 
-def viscosity_mpa_s(molality: Composition, temperature_c: ArrayLike = 25.0) -> Floats:
-    r"""Viscosity of a brine from its ions' molalities, after :cite:t:`laliberte2009`.
+def viscosity_mpa_s(molality: Composition, temperature_c: ArrayLike | None = None) -> Floats:
+    r"""Viscosity of a brine from its ions' molalities, after Laliberté (2009).
 
     .. math:: \eta = \eta_w^{1-w} \prod_s \left[
               \frac{\exp\frac{v_1 w^{v_2} + v_3}{v_4 t + 1}}{v_5 w^{v_6} + 1} \right]^{w_s}
@@ -139,9 +164,28 @@ def viscosity_mpa_s(molality: Composition, temperature_c: ArrayLike = 25.0) -> F
     The symbols are those of `density_kg_m3`. Most salts cover 15-70 °C at least, up to saturation.
     Far beyond it (above 45 % salt, with MgCl₂) the equation has no real value and gives NaN.
 
+    Parameters
+    ----------
+    molality
+        Mol per kg of water, by ion or salt.
+    temperature_c
+        Temperature in °C. By default a sample table's own, or else 25.
+
+    Returns
+    -------
+    ndarray
+        Viscosity in mPa s.
+
+    References
+    ----------
+    Laliberté (2009). J. Chem. Eng. Data 54, 1725-1760.
+
+    Examples
+    --------
     >>> print(f"{viscosity_mpa_s({'Na': 1.0, 'Cl': 1.0}):.3f}")
     0.972
     """
-    salts, t = salt_fractions(molality), celsius(temperature_c)
+    ions, t = brine_and_temperature(molality, temperature_c, IONS, "ion")
+    salts = salt_fractions(ions)
     warn(doubts("viscosity", salts, t))
     return viscosity_of_salts(salts, t)

@@ -1,15 +1,19 @@
 """Chloride and sulfate minerals: solubility products and saturation indices."""
 
+from __future__ import annotations
+
 from collections.abc import Collection, Mapping
 from functools import cache
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from brinelib.core.checks import Composition, Floats, choice, total, warn
+from brinelib.core.arrays import Composition, Floats, choice, total
+from brinelib.core.ranges import warn
 from brinelib.core.tables import read_table
 from brinelib.core.water import ZERO_CELSIUS
-from brinelib.models.pitzer import State, checked_brine, evaluate
+from brinelib.models.pitzer.kernel import State, evaluate
+from brinelib.models.pitzer.parameters import checked_brine
 
 _TABLE = read_table("models/minerals")
 MINERAL_FORMULA: dict[str, str] = _TABLE["formula"].to_dict()
@@ -46,9 +50,31 @@ def log_k(mineral: str, temperature_c: ArrayLike = 25.0, parameters: str = "usgs
 
     .. math:: \log K = k_0 + k_1 T + k_2/T + k_3 \log T + k_4/T^2 + k_5 T^2
 
-    The ``"usgs"`` values are from :cite:t:`appelo2015`, the ``"hmw84"`` ones from
-    :cite:t:`harvie1984`.
+    The ``"usgs"`` values are from Appelo (2015), the ``"hmw84"`` ones from
+    Harvie et al. (1984).
 
+    Parameters
+    ----------
+    mineral
+        A name such as ``"halite"``.
+    temperature_c
+        Temperature in °C.
+    parameters
+        The Pitzer parameter set, as for `brinelib.activity`.
+
+    Returns
+    -------
+    ndarray
+        log10 K, on the molal scale.
+
+    References
+    ----------
+    Appelo (2015). Appl. Geochem. 55, 62-71.
+
+    Harvie, Møller and Weare (1984). Geochim. Cosmochim. Acta 48, 723-751.
+
+    Examples
+    --------
     >>> print(log_k("halite", parameters="hmw84"))
     1.5704
     """
@@ -84,7 +110,7 @@ def indices_from_state(
 
 
 def saturation_indices(
-    molality: Composition, temperature_c: ArrayLike = 25.0, parameters: str = "usgs"
+    molality: Composition, temperature_c: ArrayLike | None = None, parameters: str = "usgs"
 ) -> dict[str, Floats]:
     r"""Saturation index of every mineral that the given ions can form.
 
@@ -93,6 +119,22 @@ def saturation_indices(
     It is positive where the mineral can precipitate, and minus infinity where one of its ions is
     at zero. The arguments and ranges are those of `brinelib.activity`.
 
+    Parameters
+    ----------
+    molality
+        Mol per kg of water, by ion or salt.
+    temperature_c
+        Temperature in °C. By default a sample table's own, or else 25.
+    parameters
+        The Pitzer parameter set, as for `brinelib.activity`.
+
+    Returns
+    -------
+    dict of ndarray
+        The index of each mineral, in log10 units.
+
+    Examples
+    --------
     >>> print(f"{saturation_indices({'Na': 6.5, 'Cl': 6.5})['halite']:.2f}")
     0.09
     """
@@ -104,7 +146,7 @@ def saturation_indices(
 def solubility(
     mineral: str,
     background: Composition | None = None,
-    temperature_c: ArrayLike = 25.0,
+    temperature_c: ArrayLike | None = None,
     parameters: str = "usgs",
 ) -> Floats:
     """Molality of `mineral` to add to `background` (pure water by default) to saturate it.
@@ -112,6 +154,24 @@ def solubility(
     This solves SI = 0 for the first root. The result is NaN where there is none: where the
     background is supersaturated already, or nothing up to 10 mol/kg saturates it.
 
+    Parameters
+    ----------
+    mineral
+        A name such as ``"halite"``.
+    background
+        What is dissolved already, in mol per kg of water.
+    temperature_c
+        Temperature in °C. By default a sample table's own, or else 25.
+    parameters
+        The Pitzer parameter set, as for `brinelib.activity`.
+
+    Returns
+    -------
+    ndarray
+        Mol of the mineral per kg of water.
+
+    Examples
+    --------
     >>> print(f"{solubility('gypsum', parameters='hmw84'):.5f}")
     0.01525
     """

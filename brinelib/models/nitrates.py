@@ -4,6 +4,8 @@
 LiNO₃, KNO₃ and NaNO₂ in 53:35:12. A salt fraction is kg of salt per kg of solution.
 """
 
+from __future__ import annotations
+
 from collections.abc import Iterator
 
 import numpy as np
@@ -11,7 +13,9 @@ from numpy.polynomial.polynomial import polyval, polyvander
 from numpy.typing import ArrayLike
 
 from brinelib.core import water
-from brinelib.core.checks import Doubt, Floats, celsius, choice, numbers, outside, warn
+from brinelib.core.arrays import Floats, celsius, choice, numbers
+from brinelib.core.labels import aligned
+from brinelib.core.ranges import Doubt, outside, warn
 from brinelib.core.tables import read_table
 from brinelib.core.water import ZERO_CELSIUS
 
@@ -49,16 +53,38 @@ def vapour_pressure_kpa(
     temperature_c: ArrayLike,
     mixture: str | ArrayLike = "davidson_erickson",
 ) -> Floats:
-    r"""Vapour pressure at salt fractions of 0.48-0.96, 60-200 °C (:cite:t:`alvarez2011`, Eq. 3).
+    r"""Vapour pressure at salt fractions of 0.48-0.96, 60-200 °C (Álvarez et al. 2011, Eq. 3).
 
     .. math:: \ln(p/\mathrm{kPa}) = a_0 + a_1 w + a_2 w^2 + \frac{b_0 + b_1 w + b_2 w^2}{T}
 
     `mixture` is a name, or six coefficients from `fit_vapour_pressure`. The equation misses the
     measured pressures by 4-5 % (root mean square).
 
+    Parameters
+    ----------
+    salt_fraction
+        Kg of salt per kg of solution.
+    temperature_c
+        Temperature in °C.
+    mixture
+        The name of a mixture, or its six coefficients.
+
+    Returns
+    -------
+    ndarray
+        Pressure in kPa.
+
+    References
+    ----------
+    Álvarez, Bourouis and Esteve (2011). Vapor-liquid equilibria of aqueous alkaline nitrate and
+    nitrite solutions for absorption refrigeration cycles with high temperature driving heat.
+
+    Examples
+    --------
     >>> print(f"{vapour_pressure_kpa(0.8, temperature_c=160):.2f}")
     132.43
     """
+    salt_fraction, temperature_c = aligned(salt_fraction, temperature_c)
     w, t = numbers(salt_fraction, "salt_fraction", below=1), celsius(temperature_c)
     a, b = _coefficients(mixture)
     warn(_doubts(w, t))
@@ -72,9 +98,26 @@ def boiling_point_c(
 ) -> Floats:
     """`vapour_pressure_kpa` solved for temperature, with the same range.
 
+    Parameters
+    ----------
+    salt_fraction
+        Kg of salt per kg of solution.
+    pressure_kpa
+        Pressure in kPa.
+    mixture
+        The name of a mixture, or its six coefficients.
+
+    Returns
+    -------
+    ndarray
+        Temperature in °C.
+
+    Examples
+    --------
     >>> print(f"{boiling_point_c(0.8, pressure_kpa=132.43):.1f}")
     160.0
     """
+    salt_fraction, pressure_kpa = aligned(salt_fraction, pressure_kpa)
     w = numbers(salt_fraction, "salt_fraction", below=1)
     a, b = _coefficients(mixture)
     gap = np.log(numbers(pressure_kpa, "pressure_kpa", above=True)) - polyval(w, a)
@@ -95,9 +138,26 @@ def equilibrium_salt_fraction(
     The equation is a parabola in the salt fraction. This returns the root where more salt lowers
     the pressure, and warns if the other root is in range too.
 
+    Parameters
+    ----------
+    pressure_kpa
+        Pressure in kPa.
+    temperature_c
+        Temperature in °C.
+    mixture
+        The name of a mixture, or its six coefficients.
+
+    Returns
+    -------
+    ndarray
+        Kg of salt per kg of solution.
+
+    Examples
+    --------
     >>> print(f"{equilibrium_salt_fraction(132.43, temperature_c=160):.3f}")
     0.800
     """
+    pressure_kpa, temperature_c = aligned(pressure_kpa, temperature_c)
     t, (a, b) = celsius(temperature_c), _coefficients(mixture)
     c0, c1, c2 = (a[i] + b[i] / (t + ZERO_CELSIUS) for i in range(3))
     discriminant = c1**2 - 4 * c2 * (c0 - np.log(numbers(pressure_kpa, "pressure_kpa", above=True)))
@@ -116,10 +176,27 @@ def fit_vapour_pressure(
 ) -> Floats:
     """Fit the six coefficients of `vapour_pressure_kpa` by least squares on ln p.
 
+    Parameters
+    ----------
+    salt_fraction
+        Kg of salt per kg of solution.
+    temperature_c
+        Temperature in °C.
+    pressure_kpa
+        Pressure in kPa.
+
+    Returns
+    -------
+    ndarray
+        a0, a1 and a2 (no unit), then b0, b1 and b2 in K.
+
+    Examples
+    --------
     >>> w, t = np.meshgrid([0.5, 0.6, 0.7], [100, 200])
     >>> print(f"{fit_vapour_pressure(w, t, vapour_pressure_kpa(w, t))[0]:.4f}")
     8.7369
     """
+    salt_fraction, temperature_c, pressure_kpa = aligned(salt_fraction, temperature_c, pressure_kpa)
     w, t = numbers(salt_fraction, "salt_fraction", below=1), celsius(temperature_c)
     p = numbers(pressure_kpa, "pressure_kpa", above=True)
     w, t, p = map(np.ravel, np.broadcast_arrays(w, t, p))
@@ -137,11 +214,30 @@ def sorpsim_pressure_kpa(salt_fraction: ArrayLike, temperature_c: ArrayLike) -> 
     .. math:: t = s(w) \, t_\mathrm{dew} + i(w), \qquad p = p_w(t_\mathrm{dew})
 
     Slope and intercept are cubics, for temperatures in °F. This *stands in* for the correlation
-    of :cite:t:`ally1987`. Its source names no range; we assume salt fractions of 0.70-0.94.
+    of Ally (1987). Its source names no range; we assume salt fractions of 0.70-0.94.
 
+    Parameters
+    ----------
+    salt_fraction
+        Kg of salt per kg of solution.
+    temperature_c
+        Temperature in °C.
+
+    Returns
+    -------
+    ndarray
+        Pressure in kPa.
+
+    References
+    ----------
+    Ally (1987). Report ORNL/TM-10258.
+
+    Examples
+    --------
     >>> print(f"{sorpsim_pressure_kpa(0.8, temperature_c=160):.2f}")
     115.33
     """
+    salt_fraction, temperature_c = aligned(salt_fraction, temperature_c)
     w, t = numbers(salt_fraction, "salt_fraction", below=1), celsius(temperature_c)
     warn([outside(w, 0.70, 0.94, "the salt fraction", "", "the SorpSim fit")])
     slope, intercept = polyval(100 * w, _DUHRING)

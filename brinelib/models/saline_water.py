@@ -4,11 +4,15 @@ Concentrations are keyword-only here. The note's "molality" is per kg of *soluti
 package calls molonity; at saturation the two differ by a third.
 """
 
+from __future__ import annotations
+
 import numpy as np
 from numpy.polynomial.chebyshev import chebval2d, chebvander2d
 from numpy.typing import ArrayLike
 
-from brinelib.core.checks import Floats, celsius, numbers, outside, warn
+from brinelib.core.arrays import Floats, celsius, numbers
+from brinelib.core.labels import aligned
+from brinelib.core.ranges import outside, warn
 
 NACL_G_MOL = 58.4428
 
@@ -33,16 +37,37 @@ ROOT_MIDDLE, ROOT_HALF_WIDTH = 1.099268, 0.994007
 
 
 def density_kg_m3(*, salinity_g_kg: ArrayLike, temperature_c: ArrayLike) -> Floats:
-    r"""Density of saline water for 0-160 g/kg and 10-180 °C (:cite:t:`quenot`, Eq. 1).
+    r"""Density of saline water for 0-160 g/kg and 10-180 °C (Quénot, Eq. 1).
 
     .. math:: \rho = \sum_{i,j} c^E_{ij} \, T_i\!\left(\frac{t-100}{80}\right)
                                             T_j\!\left(\frac{S-75}{75}\right)
 
-    This is the seawater fit of :cite:t:`eldessouky2002`; it overstates the density of NaCl.
+    This is the seawater fit of El-Dessouky and Ettouney (2002); it overstates the density of NaCl.
 
+    Parameters
+    ----------
+    salinity_g_kg
+        Grams of salt per kg of solution.
+    temperature_c
+        Temperature in °C.
+
+    Returns
+    -------
+    ndarray
+        Density in kg/m³.
+
+    References
+    ----------
+    Quénot. Physics of saline water. Technical note.
+
+    El-Dessouky and Ettouney (2002). Fundamentals of Salt Water Desalination. Elsevier.
+
+    Examples
+    --------
     >>> print(f"{density_kg_m3(salinity_g_kg=35, temperature_c=25):.3f}")
     1023.026
     """
+    salinity_g_kg, temperature_c = aligned(salinity_g_kg, temperature_c)
     s, t = numbers(salinity_g_kg, "salinity_g_kg", below=1000), celsius(temperature_c)
     model = "the El-Dessouky density"
     warn([outside(s, 0, 160, "salinity", "g/kg", model)])
@@ -52,16 +77,37 @@ def density_kg_m3(*, salinity_g_kg: ArrayLike, temperature_c: ArrayLike) -> Floa
 
 
 def viscosity_mpa_s(*, salinity_g_kg: ArrayLike, temperature_c: ArrayLike) -> Floats:
-    r"""Viscosity of saline water for 0-130 g/kg and 10-180 °C (:cite:t:`quenot`, Eqs. 6-7).
+    r"""Viscosity of saline water for 0-130 g/kg and 10-180 °C (Quénot, Eqs. 6-7).
 
     .. math:: \eta = \exp\!\left(-3.79418 + \frac{604.129}{139.18 + t}\right)
                      \left[1 + A(t)\,S + B(t)\,S^2\right]
 
-    This too is a seawater fit of :cite:t:`eldessouky2002`.
+    This too is a seawater fit of El-Dessouky and Ettouney (2002).
 
+    Parameters
+    ----------
+    salinity_g_kg
+        Grams of salt per kg of solution.
+    temperature_c
+        Temperature in °C.
+
+    Returns
+    -------
+    ndarray
+        Viscosity in mPa s.
+
+    References
+    ----------
+    Quénot. Physics of saline water. Technical note.
+
+    El-Dessouky and Ettouney (2002). Fundamentals of Salt Water Desalination. Elsevier.
+
+    Examples
+    --------
     >>> print(f"{viscosity_mpa_s(salinity_g_kg=35, temperature_c=25):.4f}")
     0.9583
     """
+    salinity_g_kg, temperature_c = aligned(salinity_g_kg, temperature_c)
     s, t = numbers(salinity_g_kg, "salinity_g_kg", below=1000), celsius(temperature_c)
     model = "the El-Dessouky viscosity"
     warn([outside(s, 0, 130, "salinity", "g/kg", model)])
@@ -91,25 +137,65 @@ def molar_conductivity_s_cm2_mol(*, molonity: ArrayLike, temperature_c: ArrayLik
     .. math:: \Lambda = \sum_{i,j} c^B_{ij} \, T_i\!\left(\frac{t-20}{15}\right)
                         T_j\!\left(\frac{\sqrt{\tilde m} - 1.099268}{0.994007}\right)
 
-    This is Eq. 9 of :cite:t:`quenot`, fitted to the data of :cite:t:`besterrogac2000`.
+    This is Eq. 9 of Quénot, fitted to the data of Bešter-Rogač et al. (2000).
 
+    Parameters
+    ----------
+    molonity
+        Mol per kg of solution.
+    temperature_c
+        Temperature in °C.
+
+    Returns
+    -------
+    ndarray
+        Molar conductivity in S cm²/mol.
+
+    References
+    ----------
+    Quénot. Physics of saline water. Technical note.
+
+    Bešter-Rogač, Neueder and Barthel (2000). J. Solution Chem. 29, 51-61.
+
+    Examples
+    --------
     >>> print(f"{molar_conductivity_s_cm2_mol(molonity=1, temperature_c=25):.1f}")
     84.6
     """
+    molonity, temperature_c = aligned(molonity, temperature_c)
     x, y = _checked_variables(molonity, temperature_c)
     return chebval2d(x, y, CONDUCTIVITY_COEFFICIENTS)
 
 
 def conductivity_s_m(*, molonity: ArrayLike, temperature_c: ArrayLike) -> Floats:
-    r"""Conductivity of NaCl (:cite:t:`quenot`, Eq. 8, with its divisor corrected).
+    r"""Conductivity of NaCl (Quénot, Eq. 8, with its divisor corrected).
 
     .. math:: \sigma = \Lambda \rho \tilde m / 10\,000
 
     It is in range where both `density_kg_m3` and `molar_conductivity_s_cm2_mol` are.
 
+    Parameters
+    ----------
+    molonity
+        Mol per kg of solution.
+    temperature_c
+        Temperature in °C.
+
+    Returns
+    -------
+    ndarray
+        Conductivity in S/m.
+
+    References
+    ----------
+    Quénot. Physics of saline water. Technical note.
+
+    Examples
+    --------
     >>> print(f"{conductivity_s_m(molonity=1, temperature_c=25):.3f}")
     8.808
     """
+    molonity, temperature_c = aligned(molonity, temperature_c)
     molar = molar_conductivity_s_cm2_mol(molonity=molonity, temperature_c=temperature_c)
     m = np.asarray(molonity, dtype=float)
     return (
@@ -122,11 +208,30 @@ def fit_molar_conductivity(
 ) -> Floats:
     """Fit the 3 × 5 coefficients of Eq. 9 by least squares on the *relative* error.
 
+    Parameters
+    ----------
+    measured_s_cm2_mol
+        Measured molar conductivity in S cm²/mol.
+    molonity
+        Mol per kg of solution.
+    temperature_c
+        Temperature in °C.
+
+    Returns
+    -------
+    ndarray
+        The 3 × 5 coefficients, in S cm²/mol.
+
+    Examples
+    --------
     >>> m, t = np.meshgrid([0.1, 0.5, 1, 2, 4], [5, 20, 35])
     >>> values = molar_conductivity_s_cm2_mol(molonity=m, temperature_c=t)
     >>> print(f"{fit_molar_conductivity(values, molonity=m, temperature_c=t)[0, 0]:.4f}")
     74.1729
     """
+    measured_s_cm2_mol, molonity, temperature_c = aligned(
+        measured_s_cm2_mol, molonity, temperature_c
+    )
     measured = numbers(measured_s_cm2_mol, "measured_s_cm2_mol", above=True)
     x, y, measured = map(
         np.ravel, np.broadcast_arrays(*_checked_variables(molonity, temperature_c), measured)

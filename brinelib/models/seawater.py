@@ -1,9 +1,13 @@
 """Correlations for standard seawater at one atmosphere, for 0-120 g/kg and 10-120 °C."""
 
+from __future__ import annotations
+
 import numpy as np
 from numpy.typing import ArrayLike
 
-from brinelib.core.checks import Floats, celsius, numbers, outside, total, warn
+from brinelib.core.arrays import Floats, celsius, numbers, total
+from brinelib.core.labels import aligned
+from brinelib.core.ranges import outside, warn
 from brinelib.core.tables import read_table
 from brinelib.core.water import ZERO_CELSIUS
 
@@ -11,6 +15,7 @@ _TERMS = {name: rows.to_numpy() for name, rows in read_table("models/seawater").
 
 
 def _checked(salinity: ArrayLike, temperature: ArrayLike, low: float = 0) -> tuple[Floats, Floats]:
+    salinity, temperature = aligned(salinity, temperature)
     s, t = numbers(salinity, "salinity_g_kg", below=1000), celsius(temperature)
     warn([outside(s, low, 120, "salinity", "g/kg", "the seawater correlation")])
     warn([outside(t, 10, 120, "temperature", "°C", "the seawater correlation")])
@@ -18,15 +23,33 @@ def _checked(salinity: ArrayLike, temperature: ArrayLike, low: float = 0) -> tup
 
 
 def _series(name: str, s: Floats, t: Floats) -> Floats:
-    log_s = np.log(s + (s == 0))  # S ln S goes to zero with S.
+    log_s = np.log(np.where(s > 0, s, 1))  # S ln S goes to zero with S.
     return total(c * s**i * t**j * log_s**k for c, i, j, k in _TERMS[name])
 
 
 def gibbs_2010_j_kg(salinity_g_kg: ArrayLike, temperature_c: ArrayLike = 25.0) -> Floats:
-    """Specific Gibbs energy as h - T s, from the polynomials of :cite:t:`sharqawy2010`.
+    """Specific Gibbs energy as h - T s, from the polynomials of Sharqawy et al. (2010).
 
     It has no S ln S term, so its curvature, which sets the least work, is wrong when dilute.
 
+    Parameters
+    ----------
+    salinity_g_kg
+        Grams of salt per kg of solution.
+    temperature_c
+        Temperature in °C.
+
+    Returns
+    -------
+    ndarray
+        Gibbs energy in J per kg of seawater.
+
+    References
+    ----------
+    Sharqawy, Lienhard and Zubair (2010). Desalin. Water Treat. 16, 354-380.
+
+    Examples
+    --------
     >>> print(f"{gibbs_2010_j_kg(35):.0f}")
     -4541
     """
@@ -36,8 +59,26 @@ def gibbs_2010_j_kg(salinity_g_kg: ArrayLike, temperature_c: ArrayLike = 25.0) -
 
 
 def gibbs_2016_j_kg(salinity_g_kg: ArrayLike, temperature_c: ArrayLike = 25.0) -> Floats:
-    """Specific Gibbs energy from :cite:t:`nayar2016`: a polynomial plus terms in S ln S.
+    """Specific Gibbs energy from Nayar et al. (2016): a polynomial plus terms in S ln S.
 
+    Parameters
+    ----------
+    salinity_g_kg
+        Grams of salt per kg of solution.
+    temperature_c
+        Temperature in °C.
+
+    Returns
+    -------
+    ndarray
+        Gibbs energy in J per kg of seawater.
+
+    References
+    ----------
+    Nayar, Sharqawy, Banchik and Lienhard (2016). Desalination 390, 1-24.
+
+    Examples
+    --------
     >>> print(f"{gibbs_2016_j_kg(35):.0f}")
     -4433
     """
@@ -45,8 +86,26 @@ def gibbs_2016_j_kg(salinity_g_kg: ArrayLike, temperature_c: ArrayLike = 25.0) -
 
 
 def osmotic_coefficient(salinity_g_kg: ArrayLike, temperature_c: ArrayLike = 25.0) -> Floats:
-    """Osmotic coefficient from the polynomial of :cite:t:`sharqawy2010`, from 10 g/kg up.
+    """Osmotic coefficient from the polynomial of Sharqawy et al. (2010), from 10 g/kg up.
 
+    Parameters
+    ----------
+    salinity_g_kg
+        Grams of salt per kg of solution.
+    temperature_c
+        Temperature in °C.
+
+    Returns
+    -------
+    ndarray
+        Molal osmotic coefficient, which has no unit.
+
+    References
+    ----------
+    Sharqawy, Lienhard and Zubair (2010). Desalin. Water Treat. 16, 354-380.
+
+    Examples
+    --------
     >>> print(f"{osmotic_coefficient(35):.4f}")
     0.9068
     """
@@ -54,10 +113,28 @@ def osmotic_coefficient(salinity_g_kg: ArrayLike, temperature_c: ArrayLike = 25.
 
 
 def viscosity_mpa_s(salinity_g_kg: ArrayLike, temperature_c: ArrayLike = 25.0) -> Floats:
-    r"""Viscosity from the fit of :cite:t:`sharqawy2010`, with :math:`S` in kg/kg.
+    r"""Viscosity from the fit of Sharqawy et al. (2010), with :math:`S` in kg/kg.
 
     .. math:: \eta = \eta_w(t) \left[1 + A(t)\,S + B(t)\,S^2\right]
 
+    Parameters
+    ----------
+    salinity_g_kg
+        Grams of salt per kg of solution.
+    temperature_c
+        Temperature in °C.
+
+    Returns
+    -------
+    ndarray
+        Viscosity in mPa s.
+
+    References
+    ----------
+    Sharqawy, Lienhard and Zubair (2010). Desalin. Water Treat. 16, 354-380.
+
+    Examples
+    --------
     >>> print(f"{viscosity_mpa_s(35):.3f}")
     0.959
     """

@@ -1,13 +1,18 @@
 """The least work of separating pure water from any brine."""
 
+from __future__ import annotations
+
 import numpy as np
 from numpy.typing import ArrayLike
 
-from brinelib.core.checks import Composition, Floats, common_shape, numbers, total, warn
+from brinelib.core.arrays import Composition, Floats, common_shape, numbers, total
+from brinelib.core.inputs import entries, temperature_of
+from brinelib.core.labels import aligned
+from brinelib.core.ranges import warn
 from brinelib.core.scales import solute_mass
 from brinelib.core.water import GAS_CONSTANT, WATER_MOLAR_MASS, ZERO_CELSIUS
-from brinelib.models.pitzer import State, checked_brine, evaluate
-from brinelib.models.pitzer_sets import ParameterSet
+from brinelib.models.pitzer.kernel import State, evaluate
+from brinelib.models.pitzer.parameters import ParameterSet, checked_brine
 
 # Below this share of the water, the exact formula would subtract two nearly equal numbers.
 # The midpoint rule takes over, and its error there is under one part in 1e10.
@@ -26,7 +31,7 @@ def work_from_feed(
     kj_per_osmole = GAS_CONSTANT * (t + ZERO_CELSIUS) / 1000
     feed_osmolality = -state.ln_water_activity / WATER_MOLAR_MASS
     if not taken.any():
-        return kj_per_osmole * feed_osmolality + taken
+        return kj_per_osmole * feed_osmolality * np.ones_like(taken)
     small = taken < _SMALL_SHARE
     left = 1 - np.where(small, taken / 2, taken)
     brine = evaluate({ion: m / left for ion, m in feed.items()}, t, parameters)
@@ -42,12 +47,12 @@ def work_from_feed(
 def least_work(
     molality: Composition,
     recovery: ArrayLike = 0.0,
-    temperature_c: ArrayLike = 25.0,
+    temperature_c: ArrayLike | None = None,
     parameters: str = "usgs",
 ) -> Floats:
     r"""Least work to take pure water out of a brine, in kJ per kg of product.
 
-    This is Eq. 38 of :cite:t:`mistry2013` for a pure product, written for ions:
+    This is Eq. 38 of Mistry et al. (2013) for a pure product, written for ions:
 
     .. math:: \frac{W}{RT} = \frac{1}{\bar r} \left[
               \frac{(1 - \bar r) \ln a_{w,b} - \ln a_{w,f}}{M_w}
@@ -60,20 +65,31 @@ def least_work(
     Parameters
     ----------
     molality
-        The feed, in mol per kg of water, keyed by ion.
+        The feed, in mol per kg of water, as for `activity`.
     recovery
         Kg of product per kg of feed, from 0 up to the feed's water content.
     temperature_c
-        Temperature in °C.
+        Temperature in °C. By default a sample table's own, or else 25.
     parameters
         The Pitzer parameter set, as for `activity`.
+
+    Returns
+    -------
+    ndarray
+        Work in kJ per kg of product.
+
+    References
+    ----------
+    Mistry, Hunter and Lienhard (2013). Desalination 318, 34-47.
 
     Examples
     --------
     >>> print(f"{least_work({'Na': 0.6206, 'Cl': 0.6206}, 0.5, parameters='pitzer_kim'):.3f}")
     4.048
     """
-    feed, t, chosen = checked_brine(molality, temperature_c, parameters)
+    temperature_c = temperature_of(molality, temperature_c)
+    given, temperature_c, recovery = aligned(entries(molality), temperature_c, recovery)
+    feed, t, chosen = checked_brine(given, temperature_c, parameters)
     recovery = numbers(recovery, "recovery", below=1)
     common_shape(recovery, t, *feed.values())
     taken = water_share(feed, recovery)

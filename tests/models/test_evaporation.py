@@ -10,10 +10,10 @@ import pytest
 from benchmarks import phreeqc_peer
 from benchmarks.brines import SEAWATER
 from brinelib import RangeWarning, evaporate
-from brinelib.core.ions import CHARGE
+from brinelib.core.formulas import CHARGE
 from brinelib.core.tables import read_table
 from brinelib.core.water import WATER_MOLAR_MASS
-from brinelib.models import equilibrium
+from brinelib.models.evaporation import equilibrium
 from brinelib.models.minerals import HYDRATION, RELEASES, saturation_indices, solubility
 
 WATERS = int(os.environ.get("BRINELIB_WATERS", 21))  # `make stress` runs many more.

@@ -11,11 +11,14 @@ from scipy.integrate import quad
 from benchmarks import phreeqc_peer
 from benchmarks.brines import random_brines
 from brinelib import RangeWarning, activity
-from brinelib.core.ions import SALTS, dissociate
+from brinelib.core.formulas import SALTS
+from brinelib.core.ions import dissociate
 from brinelib.core.tables import read_table
-from brinelib.models.electrostatic import j_integral, mixing_term
 from brinelib.models.minerals import saturation_indices, solubility
-from brinelib.models.pitzer_sets import SET_NAMES
+from brinelib.models.pitzer import equations
+from brinelib.models.pitzer.electrostatic import j_integral, mixing_term
+from brinelib.models.pitzer.kernel import evaluate
+from brinelib.models.pitzer.parameters import SET_NAMES, parameter_set
 
 SIX = ("Na", "K", "Mg", "Ca", "Cl", "SO4")
 brines = st.fixed_dictionaries({ion: st.floats(1e-4, 2) for ion in SIX})
@@ -59,6 +62,21 @@ def test_pure_water(molality, parameters):
     result = activity(molality, parameters=parameters)
     assert (result.water_activity, result.osmotic_coefficient, result.ionic_strength) == (1, 1, 0)
     assert all(gamma == 1 for gamma in result.gamma.values())
+
+
+@given(st.data(), sets, st.floats(0, 100))
+def test_the_kernel_equals_the_equations_as_printed(data, parameters, t):
+    chosen = parameter_set(parameters)
+    t = np.clip(t, chosen.lowest_c, chosen.highest_c)
+    ions = st.sampled_from(sorted(chosen.highest_molality))
+    m = data.draw(st.dictionaries(ions, st.floats(1e-4, 1.5), min_size=1))
+    printed = equations.Brine(m, parameters, t)
+    arrays = {ion: np.array(value) for ion, value in m.items()}
+    # A second temperature takes the kernel down its other route.
+    for temperatures in ([t], [t, 25.0]):
+        state = evaluate(arrays, np.array(temperatures), chosen)
+        assert_allclose(state.ln_gamma[:, 0], [printed.ln_gamma(i) for i in m], rtol=0, atol=1e-10)
+        assert abs(state.osmotic_coefficient[0] - printed.osmotic_coefficient()) < 1e-10
 
 
 @given(brines, brines, sets)
@@ -150,7 +168,7 @@ def test_solubility_is_nan_only_where_there_is_none():
         ({"Na": np.inf}, {}, "Na is infinite"),
         ({"Na": [1, np.nan]}, {}, "Na is missing"),
         ({"Na": "much"}, {}, "must be a number"),
-        ({"Na+": 1}, {}, r"unknown ion.*'Na\+'"),
+        ({"Mg+": 1}, {}, r"unknown ion.*'Mg\+'"),
         ({"Li": 1}, {"parameters": "pitzer_kim"}, "pitzer_kim.*'Li'"),
         ({"Na": [1, 2], "Cl": [1, 2, 3]}, {}, "shapes"),
         ([1, 1], {}, "maps each ion"),

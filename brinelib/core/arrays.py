@@ -1,8 +1,7 @@
-"""Input checks: impossible input raises, and input outside a fitted range warns."""
+"""Arrays of numbers: their types, the check that refuses impossible ones, and two small sums."""
 
-import warnings
 from collections.abc import Collection, Iterable, Mapping
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -12,37 +11,12 @@ Mask = NDArray[np.bool_]
 Composition = Mapping[str, ArrayLike]
 
 
-class RangeWarning(UserWarning):
-    """A model was used outside the range it was fitted to. The result is an extrapolation."""
-
-
-class Doubt(NamedTuple):
-    """A reason to distrust a result, and the samples that it applies to."""
-
-    where: Mask
-    message: str
-
-
-def warn(doubts: Iterable[Doubt]) -> None:
-    """Issue a `RangeWarning` for each doubt that applies to any sample."""
-    for where, message in doubts:
-        if np.any(where):
-            warnings.warn(message, RangeWarning, stacklevel=3)
-
-
-def outside(values: Floats, low: float, high: float, what: str, unit: str, model: str) -> Doubt:
-    """The doubt that `values` leave the range of `model`."""
-    slack = 1e-9 * (high - low)  # A limit reached through a unit conversion is still inside.
-    return Doubt(
-        (values < low - slack) | (values > high + slack),
-        f"{what} is outside the range of {model} ({low:g} to {high:g} {unit})".replace(" )", ")"),
-    )
-
-
 def numbers(
     values: ArrayLike, name: str, low: float = 0.0, below: float = np.inf, above: bool = False
 ) -> Floats:
     """Return `values` as floats from `low` (excluded if `above`) up to, but not at, `below`."""
+    if np.ma.is_masked(values):
+        raise ValueError(f"{name} has masked values; fill them, or leave those brines out")
     try:
         array = np.asarray(values, dtype=float)
     except (TypeError, ValueError):
@@ -74,20 +48,6 @@ def one_number(value: ArrayLike, name: str, **limits: Any) -> float:
 def celsius(temperature_c: ArrayLike) -> Floats:
     """Return a temperature as floats above absolute zero."""
     return numbers(temperature_c, "temperature_c", low=-273.15, above=True)
-
-
-def amounts(composition: Composition, known: Collection[str], kind: str) -> dict[str, Floats]:
-    """Check a mapping, Series or DataFrame of amounts; `kind` says what its keys should be."""
-    if not hasattr(composition, "items"):
-        raise ValueError(f"a composition maps each {kind} to its amount, as a dict or DataFrame")
-    checked: dict[str, Floats] = {}
-    for name, values in composition.items():
-        choice(name, known, kind)
-        if name in checked:
-            raise ValueError(f"{name} is given twice")
-        checked[name] = numbers(values, f"the amount of {name}")
-    common_shape(*checked.values())
-    return checked
 
 
 def common_shape(*arrays: Floats) -> tuple[int, ...]:

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from brinelib.core.checks import Floats
-from brinelib.core.ions import CHARGE
+from brinelib.core.arrays import Floats
+from brinelib.core.formulas import CHARGE
 from brinelib.core.water import WATER_MOLAR_MASS
-from brinelib.models.equilibrium import Chemistry, NoEquilibrium, Pond
+from brinelib.models.evaporation.equilibrium import Chemistry, NoEquilibrium, Pond
 
 # A mineral changes sides only this far past its boundary, so that rounding cannot flip it back.
 # A growth rate comes from a finite difference, and needs more room.
@@ -165,12 +165,14 @@ def equilibrated(chemistry: Chemistry, molality: Floats) -> Pond:
     water_kg = 1.0
     while np.any(molality / water_kg > chemistry.highest_molality):
         water_kg *= 2
-    while np.any((pond := chemistry.clear_pond(molality, water_kg)).ln_saturation > 0):
+    clear = chemistry.clear_pond(molality, water_kg)
+    while np.any(clear.ln_saturation > 0):
         water_kg *= 2
+        clear = chemistry.clear_pond(molality, water_kg)
     walk = Walk(chemistry, step=0.05, most_evaporated_kg=0.0)
-    for pond in walk.ponds(pond):  # noqa: B020
+    for pond in walk.ponds(clear):
         if pond.water_kg < 1e-6:
             raise ValueError("this feed is so concentrated that it would set solid")
-    if (ion := walk.stop(pond)) != "evaporated":
-        raise ValueError(f"{ion} in this feed is outside the range of the parameters")
+    if walk.stop(pond) != "evaporated":
+        raise ValueError(f"{walk.stop(pond)} in this feed is outside the range of the parameters")
     return pond._replace(evaporated_kg=0.0)

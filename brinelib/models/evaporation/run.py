@@ -1,26 +1,26 @@
 """`evaporate`: the minerals that a water leaves as it dries, and the brine between them."""
 
-import warnings
+from __future__ import annotations
+
 from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from brinelib.core.checks import Composition, Floats, RangeWarning, choice, one_number
-from brinelib.core.ions import CHARGE, ionic_strength
+from brinelib.core.arrays import Composition, Floats, celsius, one_number
+from brinelib.core.inputs import temperature_of
+from brinelib.core.ions import ionic_strength
+from brinelib.core.ranges import RangeWarning, tell
 from brinelib.models import laliberte
-from brinelib.models.equilibrium import Chemistry, NoEquilibrium, Pond
-from brinelib.models.evaporation_path import Walk, carried_ions, equilibrated, is_final
-from brinelib.models.minerals import known_at_25_only, minerals_of
-from brinelib.models.pitzer import checked_brine
-
-_MAJOR_CARBONATE = 0.10  # Of the anion charge.
-_ROUNDING = 0.01  # Of the anion charge: the most that sulfate is trimmed when Cl cannot balance.
-_SYNONYMS = {"astrakhainite": "bloedite", "glaserite": "aphthitalite", "schoenite": "picromerite"}
+from brinelib.models.evaporation.equilibrium import Chemistry, NoEquilibrium, Pond
+from brinelib.models.evaporation.feed import allowed_minerals, prepared_feed
+from brinelib.models.evaporation.path import Walk, carried_ions, equilibrated, is_final
+from brinelib.models.minerals import known_at_25_only
+from brinelib.models.pitzer.parameters import checked_brine, parameter_set
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Evaporation:
     """The result of `evaporate`. Amounts are per kg of water in the feed."""
 
@@ -36,56 +36,11 @@ class Evaporation:
     #: What was done to the feed, why the path ends, and what to doubt.
     notes: tuple[str, ...]
 
-
-def _prepared_feed(molality: dict[str, Floats]) -> tuple[dict[str, float], list[str]]:
-    """Leave out carbonate and balance the charge on Cl, saying what changed."""
-    if any(m.size != 1 for m in molality.values()):
-        raise ValueError("evaporate takes one water at a time, so each molality is one number")
-    feed, notes = {ion: m.item() for ion, m in molality.items() if m.item() > 0}, []
-    anions = -sum(CHARGE[ion] * m for ion, m in feed.items() if CHARGE[ion] < 0)
-    left_out = {ion: feed.pop(ion) for ion in ("HCO3", "CO3") if ion in feed}
-    if left_out:
-        part = -sum(CHARGE[ion] * m for ion, m in left_out.items()) / anions
-        if part > _MAJOR_CARBONATE:
-            raise ValueError(
-                f"carbonate (HCO3 and CO3) is {part:.0%} of the anion charge; it is not modelled, "
-                f"so a water with more than {_MAJOR_CARBONATE:.0%} cannot be evaporated"
-            )
-        listed = " and ".join(f"{m:.3g} mol/kg of {ion}" for ion, m in left_out.items())
-        notes.append(
-            f"carbonate is not modelled: left out {listed} ({part:.1%} of the anion charge)"
-        )
-
-    excess = sum(CHARGE[ion] * m for ion, m in feed.items())
-    if abs(excess) <= 1e-13 * anions:
-        return feed, notes
-    before = feed.pop("Cl", 0.0)
-    after = max(before + excess, 0.0)
-    if after != before and abs(excess) > 1e-9 * anions:
-        notes.append(
-            f"charge balanced on Cl, by {after - before:+.3g} mol/kg (from {before:.5g} to "
-            f"{after:.5g})"
-        )
-    if after:
-        feed["Cl"] = after
-    elif (surplus := -(before + excess)) > 0:
-        if surplus > min(_ROUNDING * anions, feed.get("SO4", 0.0)):
-            raise ValueError(
-                "the charge cannot be balanced on Cl: the other anions exceed the cations"
-            )
-        feed["SO4"] -= surplus / 2
-        notes.append(f"with no Cl to remove, charge balanced on SO4, by {-surplus / 2:+.3g} mol/kg")
-    return feed, notes
-
-
-def _allowed(minerals: Iterable[str] | None, ions: Iterable[str], parameters: str) -> list[str]:
-    possible = minerals_of(list(ions), parameters)
-    if minerals is None:
-        return possible
-    known = minerals_of(CHARGE, parameters)
-    names = [str(name).lower() for name in ([minerals] if isinstance(minerals, str) else minerals)]
-    chosen = {choice(_SYNONYMS.get(name, name), known, "mineral") for name in names}
-    return [name for name in possible if name in chosen]
+    def __repr__(self) -> str:
+        events = self.events.to_string(index=False, float_format="{:.4g}".format)
+        lines = [f"Evaporation in {len(self.path)} steps"]
+        lines.append(events if len(self.events) else "No mineral forms.")
+        return "\n".join([*lines, *self.notes])
 
 
 def _follow(walk: Walk, start: Pond) -> tuple[list[Pond], bool, str]:
@@ -163,9 +118,22 @@ def _event_table(chemistry: Chemistry, ponds: list[Pond], path: pd.DataFrame) ->
     return events.astype({"event": str, "mineral": str}).reset_index(drop=True)
 
 
+def _temperature(
+    molality: Composition, temperature_c: float | None, parameters: str
+) -> tuple[float, list[str]]:
+    """The one temperature of the run. A sample's own gives way to that of a set that has one."""
+    t, chosen = celsius(temperature_of(molality, temperature_c)), parameter_set(parameters)
+    if t.size != 1:
+        raise ValueError("evaporate takes one water at a time, and one temperature")
+    if temperature_c is None and chosen.lowest_c == chosen.highest_c and chosen.lacks(t).any():
+        note = f"evaporating at {chosen.lowest_c:g} °C, not at the sample's {t.item():g} °C"
+        return chosen.lowest_c, [f"{note}: {chosen.coverage}, and usgs covers others"]
+    return t.item(), []
+
+
 def evaporate(
     molality: Composition,
-    temperature_c: float = 25.0,
+    temperature_c: float | None = None,
     parameters: str = "hmw84",
     *,
     fractional: bool = False,
@@ -177,7 +145,7 @@ def evaporate(
     r"""Evaporate one water at equilibrium, and return its path and its mineral events.
 
     Every step balances each ion and the water, holds each solid at saturation, and leaves no
-    allowed mineral supersaturated, after :cite:t:`harvie1980`:
+    allowed mineral supersaturated, after Harvie and Weare (1980):
 
     .. math:: L m_i + \sum_k \nu_{ik} n_k = m_{i,0}, \qquad
               n_k \ge 0, \quad \mathrm{SI}_k \le 0, \quad n_k \, \mathrm{SI}_k = 0
@@ -191,7 +159,7 @@ def evaporate(
         The feed, in mol per kg of water. HCO₃ and CO₃ are left out and charge is balanced on Cl,
         each with a warning.
     temperature_c
-        Temperature in °C.
+        Temperature in °C. By default a sample's own if the set covers it, or else 25.
     parameters
         ``"hmw84"`` (25 °C), or ``"usgs"`` (0-100 °C), which is less reliable for double salts.
     fractional
@@ -203,6 +171,11 @@ def evaporate(
     step
         The share of the liquid water removed per step. Events do not depend on it.
 
+    Returns
+    -------
+    Evaporation
+        The path and its events, in mol and kg per kg of water in the feed.
+
     Raises
     ------
     ValueError
@@ -212,6 +185,10 @@ def evaporate(
     -----
     RangeWarning
         If the path ends early; ``complete`` is then false and ``notes`` says why.
+
+    References
+    ----------
+    Harvie and Weare (1980). Geochim. Cosmochim. Acta 44, 981-997.
 
     Examples
     --------
@@ -223,11 +200,13 @@ def evaporate(
     2   out     gypsum                 11.13
     3    in     halite                 12.15
     """
-    given, t, chosen = checked_brine(molality, temperature_c, parameters)
-    if t.ndim:
-        raise ValueError("evaporate takes one temperature")
-    feed, notes = _prepared_feed(given)
-    chemistry = Chemistry(list(feed), _allowed(minerals, feed, parameters), chosen, float(t))
+    temperature, notes = _temperature(molality, temperature_c, parameters)
+    given, t, chosen = checked_brine(molality, temperature, parameters)
+    feed, changes = prepared_feed(given)
+    notes += changes
+    chemistry = Chemistry(
+        list(feed), allowed_minerals(minerals, feed, parameters), chosen, float(t)
+    )
     stops = {}
     if max_concentration_factor is not None:
         factor = one_number(max_concentration_factor, "max_concentration_factor", low=1)
@@ -241,7 +220,7 @@ def evaporate(
     except NoEquilibrium:
         raise ValueError("the solver found no equilibrium for this supersaturated feed") from None
     for note in notes:
-        warnings.warn(note, UserWarning, stacklevel=2)
+        tell(note)
 
     ponds, complete, ending = _follow(walk, start)
     if (start.present != ponds[0].present).any():
@@ -250,14 +229,14 @@ def evaporate(
     events = _event_table(chemistry, ponds, path)
     ending += f", at {1 / ponds[-1].water_kg:.4g}-fold"
     doubts = [] if complete else [ending]
-    along = {ion: path[f"molality_{ion}"].to_numpy() * (1 - 1e-9) for ion in feed}
+    # The feed counts too: the path starts only once its excess has precipitated.
+    along = {ion: np.r_[m, path[f"molality_{ion}"]] * (1 - 1e-9) for ion, m in feed.items()}
     doubts += [message for where, message in chosen.doubts(along) if where.any()]
-    if abs(t - 25) > 5 and (
-        fixed := [m for m in events["mineral"].unique() if known_at_25_only(m, parameters)]
-    ):
+    fixed = [m for m in events["mineral"].unique() if known_at_25_only(m, parameters)]
+    if fixed and abs(t - 25) > 5:
         doubts.append(f"the solubility of {', '.join(fixed)} is known at 25 °C only")
     for doubt in doubts:
-        warnings.warn(doubt, RangeWarning, stacklevel=2)
-    return Evaporation(
-        path, events, complete, (*notes, *[ending] * complete, *doubts, *density_notes)
-    )
+        tell(doubt, RangeWarning)
+    if complete:
+        notes.append(ending)
+    return Evaporation(path, events, complete, (*notes, *doubts, *density_notes))

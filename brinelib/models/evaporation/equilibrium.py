@@ -5,11 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from brinelib.core.checks import Floats, Mask
+from brinelib.core.arrays import Floats, Mask
 from brinelib.core.water import WATER_MOLAR_MASS
 from brinelib.models.minerals import HYDRATION, RELEASES, log_k
-from brinelib.models.pitzer import kernel
-from brinelib.models.pitzer_sets import ParameterSet, interactions
+from brinelib.models.pitzer.kernel import kernel
+from brinelib.models.pitzer.matrices import interactions
+from brinelib.models.pitzer.parameters import ParameterSet
 
 _NUDGE = 1e-7  # In ln(molality), for the Jacobian.
 _CONVERGED = 1e-12

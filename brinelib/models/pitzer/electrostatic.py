@@ -5,15 +5,15 @@ from functools import cache
 import numpy as np
 from numpy.typing import ArrayLike
 
-from brinelib.core.checks import Floats, numbers
+from brinelib.core.arrays import Floats, numbers
 
 # The table runs over s = sqrt(A_phi sqrt(I)), so one table serves every temperature.
 # It ends near I = 400 mol/kg, far beyond any brine; the last piece is extended from there.
-_LAST_S, _PIECES = 2.8, 1024
+_LAST_S, _PIECES = 2.8, 2048
 
 
 def j_integral(x: ArrayLike) -> tuple[Floats, Floats]:
-    r"""The integral :math:`J(x)` of :cite:t:`pitzer1975` and its derivative, for :math:`x > 0`.
+    r"""The integral :math:`J(x)` of Pitzer (1975) and its derivative, for :math:`x > 0`.
 
     .. math:: J(x) = \frac1x \int_0^\infty \left(1 + q + \tfrac12 q^2 - e^q\right) y^2 \, dy,
               \qquad q = -\frac{x}{y} e^{-y}

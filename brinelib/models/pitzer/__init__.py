@@ -1,0 +1,13 @@
+"""The Pitzer model of activity in strong brines. Read its parts in this order.
+
+1. `parameters` loads the three published sets, and knows their ranges.
+2. `electrostatic` computes Eθ, the one term that comes from theory and not from a fit.
+3. `equations` is the model as it is printed, in plain loops. It is slow, and easy to read.
+4. `matrices` arranges a set's parameters so that those sums become matrix products.
+5. `kernel` multiplies them out for many brines at once. It is tested against `equations`.
+6. `activities` is the public function, which checks its input and calls the kernel.
+"""
+
+from brinelib.models.pitzer.activities import Activity, activity
+
+__all__ = ["Activity", "activity"]
