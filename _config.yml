@@ -2,7 +2,7 @@ title: Properties of brines
 author: The brinelib developers
 copyright: "2026"
 only_build_toc_files: true
-exclude_patterns: [".*", _build, build, benchmarks, brinelib, tests, tools, README.md]
+exclude_patterns: [".*", _build, build, benchmarks, brinelib, notebooks, tests, tools, README.md]
 
 execute:
   # A cache would keep old numbers after a change in brinelib.
@@ -45,6 +45,8 @@ sphinx:
         \setmainfont{DejaVu Serif}[Scale=0.88]
         \setsansfont{DejaVu Sans}[Scale=0.88]
         \setmonofont{DejaVu Sans Mono}[Scale=0.8]
+    math_eqref_format: "Eq. {number}"
+    math_numfig: false
     napoleon_use_param: false
     nb_merge_streams: true
     nb_render_markdown_format: myst

@@ -6,9 +6,10 @@
     if (!charts.length) return;
     const script = Object.assign(document.createElement("script"), { src: library });
     script.onload = () =>
-      charts.forEach((chart) =>
-        vegaEmbed(chart, JSON.parse(chart.dataset.spec), { actions: false, renderer: "svg" }),
-      );
+      charts.forEach((chart) => {
+        const spec = { ...JSON.parse(chart.dataset.spec), width: "container" };
+        vegaEmbed(chart, spec, { actions: false, renderer: "svg" });
+      });
     document.head.append(script);
   });
 })();

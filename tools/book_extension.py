@@ -1,20 +1,22 @@
-"""A Sphinx extension that fills the ``<!-- generated: name -->`` marks in the book's pages.
+"""The book's Sphinx extension. It fills the ``<!-- generated: name -->`` marks in the pages.
 
 The records come from the notebooks as this build ran them, so the pages cannot be stale.
 """
 
+import json
 import os
 import re
+from base64 import b64decode
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 import vl_convert
-from matplotlib.figure import Figure
+from docutils import nodes
 from sphinx.application import Sphinx
 
-from tools import pages, pictures
-from tools.records import read_records
+from tools import cells, links, pages, pictures, student
+from tools.findings import labelled_output, read_records
 
 
 def _notebooks_first(app: Sphinx, env: Any, docnames: list[str]) -> None:
@@ -29,37 +31,59 @@ def _fill(app: Sphinx, docname: str, source: list[str]) -> None:
     if "<!-- generated:" not in source[0]:
         return
     build = Path(app.outdir).parent
-    records = read_records(build / "jupyter_execute" / "chapters")
+    chapters = build / "jupyter_execute" / "chapters"
+    records = read_records(chapters)
     (build / "generated").mkdir(exist_ok=True)
 
     def saved(name: str, write: Callable[[Path], object]) -> str:
         write(path := build / "generated" / name)
         return "/" + Path(os.path.relpath(path, app.srcdir)).as_posix()
 
-    def picture(name: str, draw: Callable[[], Figure]) -> str:
-        return saved(f"{name}.png", lambda path: draw().savefig(path))
+    def exhibit(label: str) -> str:
+        """A chapter's figure or table, shown again on this page."""
+        output = labelled_output(chapters, label)
+        if "image/png" not in output:
+            tables = re.sub(r' id="[^"]*"| Download as <a.*</a>\.', "", output["text/html"])
+            return f"```{{raw}} html\n{tables}\n```"
+        path = saved(f"{label}.png", lambda p: p.write_bytes(b64decode(output["image/png"])))
+        alt = json.dumps(output["text/plain"], ensure_ascii=False)
+        return f"```{{image}} {path}\n:alt: {alt}\n:width: 660px\n```"
 
     table = records.drop(columns=["erratum", "anchor", "page"])
-    first = ["paper", "item", "status", "subject", "cells", "worst", "tolerance", "detail"]
-    parts: dict[str, Callable[[], str]] = {
+    parts: dict[str, Callable[..., str]] = {
         "headline": lambda: pages.headline(records),
         "statuses": lambda: pages.statuses(records),
+        "tiles": lambda: pages.tiles(records),
         "scorecard": lambda: pages.scorecard(records),
-        "scorecard.csv": lambda: saved(
-            "scorecard.csv", lambda p: table[first].to_csv(p, index=False)
-        ),
-        "scorecard.png": lambda: picture("scorecard", lambda: pictures.scorecard(records)),
-        "territory.png": lambda: picture("territory", pictures.territory),
-        "errata": lambda: pages.errata_list(records),
-        "data sources": pages.data_sources,
-        "analyze": lambda: pages.usage("analyze"),
-        "evaporate": lambda: pages.usage("evaporate"),
+        "scorecard.csv": lambda: saved("scorecard.csv", lambda p: table.to_csv(p, index=False)),
+        "territory.png": lambda: saved("territory.png", pictures.territory().savefig),
+        "errata": lambda: pages.errata_list(records, exhibit),
+        "sources": pages.data_sources,
+        "exhibit": exhibit,
+        "usage": pages.usage,
     }
-    source[0] = re.sub(r"<!-- generated: (.+?) -->", lambda mark: parts[mark[1]](), source[0])
+
+    def filled(mark: re.Match[str]) -> str:
+        name, *arguments = mark[1].split()
+        return parts[name](*arguments)
+
+    source[0] = re.sub(r"<!-- generated: (.+?) -->", filled, source[0])
 
 
-def _write_chart_library(app: Sphinx, error: Exception | None) -> None:
+def _add_repository(app: Sphinx, config: Any) -> None:
+    config.html_theme_options.update(links.repository_options(os.environ))
+
+
+def _add_links(app: Sphinx, doctree: nodes.document) -> None:
+    if str(app.env.doc2path(app.env.docname)).endswith(".ipynb"):
+        title = next(doctree.findall(nodes.title))
+        line = links.chapter_links(app.env.docname, os.environ)
+        title.parent.insert(1, nodes.raw(text=line, format="html"))
+
+
+def _write_extras(app: Sphinx, error: Exception | None) -> None:
     if error is None and app.builder.format == "html":
+        student.write_all(Path(app.outdir) / "notebooks")
         script = Path(app.outdir) / "_charts" / "vega.js"
         script.parent.mkdir(exist_ok=True)
         bundle = vl_convert.javascript_bundle("window.vegaEmbed = vegaEmbed;")
@@ -70,6 +94,9 @@ def _write_chart_library(app: Sphinx, error: Exception | None) -> None:
 def setup(app: Sphinx) -> dict[str, bool]:
     """Register the hooks. Pages are read in order, so reading cannot be parallel."""
     app.connect("env-before-read-docs", _notebooks_first)
+    app.connect("config-inited", _add_repository)
     app.connect("source-read", _fill)
-    app.connect("build-finished", _write_chart_library)
+    app.connect("doctree-read", cells.arrange)
+    app.connect("doctree-read", _add_links)
+    app.connect("build-finished", _write_extras)
     return {"parallel_read_safe": False}

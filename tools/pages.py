@@ -2,17 +2,20 @@
 
 import re
 import sys
+from collections.abc import Callable, Iterator
 from html import escape
 from pathlib import Path
 from subprocess import check_output
+from typing import Any
 
 import pandas as pd
 
-from brinelib.book.checks import CERTAINTIES
+from brinelib.book.checks import CERTAINTIES, describe
 from brinelib.book.printed import PAPERS, errata
-from brinelib.book.records import STATUSES
+from brinelib.book.records import STATUSES, badge
+from brinelib.book.tables import title_of
 from brinelib.core.tables import DATA
-from tools.records import items_of
+from tools.findings import items_of
 
 
 def _text(words: str) -> str:
@@ -24,76 +27,121 @@ def _link(record: pd.Series, words: str) -> str:
     return f'<a href="../{record["page"]}.html#{escape(record["anchor"])}">{_text(words)}</a>'
 
 
-def _badge(status: str) -> str:
-    return f'<span class="status {status}">{status}</span>'
-
-
 def _table(headings: list[str], rows: list[list[str]]) -> str:
     lines = [headings, ["---"] * len(headings), *rows]
     return "\n".join("| " + " | ".join(cells) + " |" for cells in lines)
 
 
+def _by_paper(records: pd.DataFrame) -> Iterator[tuple[str, str, pd.DataFrame]]:
+    """Each paper's key, authors and records, in the order of the chapters."""
+    for paper, own in records.groupby("paper", sort=False):
+        yield str(paper), PAPERS[paper]["authors"], own
+
+
+def _entry(record: pd.Series) -> dict[str, Any]:
+    return errata(record["paper"])[record["erratum"]]
+
+
 def headline(records: pd.DataFrame) -> str:
-    """The counts that sum up the reproduction."""
-    seen = records[["paper", "item"]].drop_duplicates()
-    items = [item for paper, item in seen.to_numpy() if item in items_of(paper)]
+    """The counts that sum up the reproduction. The README repeats them word for word."""
+    items = [item for paper in PAPERS for item in items_of(paper)]
     tables = sum(item.startswith("Table") for item in items)
-    wrong = records[records["erratum"] != ""]
-    weighty = sum("consequence" in errata(r["paper"])[r["erratum"]] for _, r in wrong.iterrows())
-    unavailable = (records["status"] == "unavailable").sum()
+    lacking = records.loc[records["lacks"] != "", ["paper", "item"]].drop_duplicates()
+    entries = [_entry(record) for _, record in records[records["status"] == "erratum"].iterrows()]
+    proven = sum(entry["certainty"] == "proven" for entry in entries)
+    weighty = sum("consequence" in entry for entry in entries)
+    missed = (records["status"] == "not reproduced").sum()
     return (
-        f"The book covers {tables} tables and {len(items) - tables} figures, and makes "
-        f"{len(records) - unavailable} checks. It finds {len(wrong)} errata, of which {weighty} "
-        f"change a conclusion. Another {unavailable} claims need data that could not be had."
+        f"In the papers' {tables} tables we recompute {records['recomputed'].sum():,} printed "
+        f"values, and {records['to_last_digit'].sum():,} of them come back to the last digit. The "
+        f"other cells are the papers' inputs. We redraw all {len(items) - tables} figures, "
+        f"{len(lacking)} of them without a series that the original has. There are {missed} "
+        f"results that we cannot reproduce. We find {len(entries)} errata: {proven} proven, and "
+        f"{len(entries) - proven} whose cause is only likely. Of these, {weighty} change "
+        "a conclusion."
     )
 
 
 def statuses(records: pd.DataFrame) -> str:
     """What each status means, and how often it is given."""
     counts = records["status"].value_counts()
-    rows = [[_badge(name), str(counts.get(name, 0)), meaning] for name, meaning in STATUSES.items()]
+    rows = [[badge(name), str(counts.get(name, 0)), s.meaning] for name, s in STATUSES.items()]
     return _table(["Status", "Checks", "Meaning"], rows)
+
+
+def tiles(records: pd.DataFrame) -> str:
+    """A tile for each table and figure, which links to it and has a stripe for each status."""
+    html = ""
+    for paper, authors, own in _by_paper(records):
+        html += f'<p><b>{authors}</b></p><div class="tiles">'
+        for item, label in items_of(paper).items():
+            checks = own[own["item"] == item]
+            stripes = "".join(
+                f'<span title="{name}" style="background:{status.colour}">{status.symbol}</span>'
+                for name, status in STATUSES.items()
+                if name in set(checks["status"])
+            )
+            lacks = "".join(
+                f"<small>lacks {escape(words)}</small>" for words in checks["lacks"] if words
+            )
+            html += (
+                f'<a class="tile" href="../{own["page"].iloc[0]}.html#{label}">{item}'
+                f'<span class="stripes">{stripes}</span>{lacks}</a>'
+            )
+        html += "</div>"
+    return f"```{{raw}} html\n{html}\n```"
+
+
+def _result(record: pd.Series) -> str:
+    if not record["cells"]:
+        return _text(record["detail"])
+    limit = "a miss, pinned at" if record["status"] == "not reproduced" else "allowed"
+    return f"**{_text(record['worst'])}**; {limit} {_text(record['tolerance'])}"
 
 
 def scorecard(records: pd.DataFrame) -> str:
     """A table of checks for each paper."""
     sections = []
-    for paper, name in PAPERS.items():
+    for _, authors, own in _by_paper(records):
         rows = [
-            [
-                f"{_link(r, r['item'])}: {_text(r['subject'])}",
-                _badge(r["status"]),
-                f"**{_text(r['worst'])}**; allowed {_text(r['tolerance'])}"
-                if r["cells"]
-                else _text(r["detail"]),
-            ]
-            for _, r in records[records["paper"] == paper].iterrows()
+            [f"{_link(r, r['item'])}: {_text(r['subject'])}", badge(r["status"]), _result(r)]
+            for _, r in own.iterrows()
         ]
         table = _table(["Item", "Status", "Worst deviation and tolerance, or finding"], rows)
-        sections.append(f"## {name}\n\n:::{{div}} scorecard\n{table}\n:::")
+        sections.append(f"## {authors}\n\n:::{{div}} scorecard\n{table}\n:::")
     return "\n\n".join(sections)
 
 
-def errata_list(records: pd.DataFrame) -> str:
-    """Errata that change a conclusion, then the rest by paper."""
-    weighty, rest = [], {paper: [f"## Smaller errata in {name}"] for paper, name in PAPERS.items()}
+def errata_list(records: pd.DataFrame, exhibit: Callable[[str], str]) -> str:
+    """The errata that change a conclusion, each with its evidence; then the rest, kind by kind."""
+    weighty = ["## Errata that change a conclusion"]
+    sections = {
+        "erratum": ["## Smaller errata", "None of these changes a conclusion."],
+        "copy damage": [
+            "## Damage in our copies",
+            "We read the papers as extracted text. These may be faults of that text alone, so they "
+            "are not counted as errata.",
+        ],
+        "remark": ["## Remarks", "These are points of notation or convention, and not mistakes."],
+    }
     for _, record in records[records["erratum"] != ""].iterrows():
-        entry = errata(record["paper"])[record["erratum"]]
-        fields = {
-            "Printed": entry["printed"],
-            "Corrected": entry["corrected"],
-            "Evidence": f"{entry['evidence']} {record['detail']}",
-            "Certainty": CERTAINTIES[entry["certainty"]],
-            "Conclusion": entry.get("consequence", "Unchanged."),
-        }
-        title = f"{_link(record, record['item'])}: {_text(record['subject'])}"
-        body = "\n".join(f"- **{name}:** {_text(words)}" for name, words in fields.items())
+        entry, authors = _entry(record), PAPERS[record["paper"]]["authors"]
+        where = f"{authors}, {_link(record, record['item'])}"
+        evidence = _text(f"{describe(entry)} {entry['evidence']}")
+        certainty = CERTAINTIES[entry["certainty"]] if record["status"] == "erratum" else ""
         if "consequence" in entry:
-            weighty.append(f"**{PAPERS[record['paper']]}** {title}\n\n{body}")
+            subject, label = entry["subject"], entry["shown_by"]
+            weighty += [
+                f"### {_text(subject[0].upper() + subject[1:])}",
+                f"{where}. {evidence} {certainty}",
+                exhibit(label),
+                f"**What it changes.** {_text(entry['consequence'])} "
+                f"See [{title_of(label)}](#{label}) in its chapter.",
+            ]
         else:
-            rest[record["paper"]].append(f"{title}\n\n{body}")
-    blocks = ["## Errata that change a conclusion", *weighty]
-    return "\n\n".join(blocks + [block for entries in rest.values() for block in entries])
+            line = f"- **{where}: {_text(entry['subject'])}.** {evidence} {certainty}"
+            sections[record["status"]].append(line)
+    return "\n\n".join(weighty + [block for section in sections.values() for block in section])
 
 
 def header_of(table: Path) -> dict[str, str]:

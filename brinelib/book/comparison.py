@@ -26,8 +26,8 @@ def _plain(value: float) -> str:
 
 
 def _frame(values: Any) -> pd.DataFrame:
-    if isinstance(values, pd.DataFrame):
-        return values.astype(float)
+    if np.ndim(values) == 2:
+        return pd.DataFrame(values).astype(float)
     return pd.Series(values, dtype=float).to_frame("")
 
 
@@ -118,8 +118,8 @@ class Comparison:
             )
         return pd.DataFrame(computed), pd.DataFrame(reference)
 
-    def tables(self, against: str, unfold: bool) -> tuple[str, str]:
-        """The side-by-side table as HTML, shown open if `unfold` and short, and as plain text."""
+    def tables(self, against: str) -> tuple[str, str]:
+        """The side-by-side table as HTML, and as plain text."""
         computed, reference = self._shown()
         if computed.shape == (1, 1):
             line = f"Computed {computed.iat[0, 0]}; {against} {reference.iat[0, 0]}."
@@ -137,9 +137,5 @@ class Comparison:
         summary += "" if self.picked.all() else "; faint cells are not part of this check"
         with pd.option_context("display.max_colwidth", None):
             table = cells.to_html(escape=False, border=0, classes="compact")
-        state = " open" if unfold and len(cells) <= 8 else ""
-        html = (
-            f"<details{state}><summary>{escape(summary)}</summary>"
-            f'<div class="scroll">{table}</div></details>'
-        )
+        html = f'<p>{escape(summary)}.</p><div class="scroll">{table}</div>'
         return html, f"Computed ({against}):\n{text.to_string(line_width=90)}"

@@ -1,17 +1,16 @@
-"""Figures and tables in a notebook: one style, a caption, and alternative text."""
+"""Figures in a notebook: one style, a caption, and alternative text."""
 
 import warnings
 from base64 import b64encode
-from collections.abc import Mapping
 from io import BytesIO
 from typing import Any
 
 import matplotlib
-import pandas as pd
 from IPython.display import Markdown, display
 from matplotlib.figure import Figure
 
-from brinelib.book.comparison import fixed
+from brinelib.book.records import RECORD_MIME
+from brinelib.book.tables import title_of
 from brinelib.core.ranges import RangeWarning
 from brinelib.core.style import STYLE
 
@@ -32,26 +31,20 @@ def png(fig: Figure) -> str:
     return b64encode(buffer.getvalue()).decode()
 
 
-def show(fig: Figure, caption: str, alt: str) -> None:
-    """Show a figure above its Markdown `caption`. `alt` describes it for a screen reader."""
-    image = {"image/png": png(fig), "text/plain": alt}
+def show(fig: Figure, caption: str, alt: str, label: str = "") -> None:
+    """Show a figure above its Markdown `caption`. `alt` describes it for a screen reader.
+
+    A `label` such as ``"sea-figure-a"`` numbers it "Figure A", and lets the prose link to it.
+    """
     width = round(100 * fig.get_figwidth())
-    display(image, raw=True, metadata={"image/png": {"alt": alt, "width": width}})
-    display(Markdown(caption))
+    publish_figure({"image/png": png(fig)}, caption, alt, label, width)
 
 
-def show_table(table: pd.DataFrame, decimals: int | Mapping[str, int] = 2) -> None:
-    """Show a whole table, rounded to `decimals` (one number, or one for each numeric column)."""
-    shown = table.copy()
-    for name in table.select_dtypes("float"):
-        places = decimals if isinstance(decimals, int) else decimals[name]
-        shown[name] = [fixed(value, places) for value in table[name]]
-    labelled = not isinstance(table.index, pd.RangeIndex)
-    shown = shown.rename_axis(index=None, columns=table.index.name if labelled else None)
-    with pd.option_context("display.max_colwidth", None):
-        html = shown.to_html(border=0, index=labelled, classes="compact")
-        html = f'<div class="scroll">{html}</div>'
-        display({"text/html": html, "text/plain": shown.to_string(index=labelled)}, raw=True)
+def publish_figure(picture: dict[str, Any], caption: str, alt: str, label: str, width: int) -> None:
+    """Show a picture in any of its forms, then its caption. The build joins the two."""
+    bundle = picture | {"text/plain": alt, RECORD_MIME: {"label": label}}
+    display(bundle, raw=True, metadata={"image/png": {"alt": alt, "width": width}})
+    display(Markdown(f"**{title_of(label)}.** {caption}" if label else caption))
 
 
 def extrapolating() -> warnings.catch_warnings:

@@ -12,7 +12,7 @@ from brinelib.book.slider import VEGA_LITE_MIME
 
 
 class Renderer:
-    """Hands charts to the book's ``sliders.js``, gives figures their text, and hides records."""
+    """Hands charts to the book's ``sliders.js``, gives figures their text, and passes labels on."""
 
     # Left empty so that other books are unaffected; this one ranks charts in its own config.
     mime_priority_overrides: ClassVar[Sequence[tuple[str, str, int]]] = ()
@@ -27,4 +27,6 @@ class Renderer:
             (image,) = renderer.render_image(data)
             image["alt"] = alt
             return [image]
-        return [] if data.mime_type == RECORD_MIME else None
+        if data.mime_type == RECORD_MIME:
+            return [nodes.comment(label=data.content.get("label", ""))]
+        return None

@@ -5,11 +5,10 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from IPython.display import Markdown, display
 from numpy.typing import ArrayLike
 
 from brinelib.book.comparison import fixed
-from brinelib.book.figures import figure, png
+from brinelib.book.figures import figure, png, publish_figure
 from brinelib.core.style import COLOURS, DASHES
 
 VEGA_LITE_MIME = "application/vnd.vegalite.v5+json"
@@ -42,7 +41,7 @@ def _spec(
         return {"field": "curve", "type": "nominal", "scale": scale, "legend": legend}
 
     return {
-        "width": "container",
+        "width": 560,  # For JupyterLab. On the book's pages, sliders.js fits it to the column.
         "height": 320,
         "background": "white",
         "data": {"values": csv, "format": {"type": "csv", "parse": parse}},
@@ -75,11 +74,13 @@ def show_slider(
     start: float,
     caption: str,
     decimals: int = 2,
+    label: str = "",
 ) -> None:
     """Plot the named `curves` for each of the slider's evenly spaced positions.
 
     `slider` and `x` are a label and its values; `y` is a label and its two limits. Where the chart
-    cannot run, as in a PDF, a still picture of the position `start` takes its place.
+    cannot run, as in a PDF, a still picture of the position `start` takes its place. `caption`
+    and `label` are as for `show`.
     """
     xs = np.asarray(x[1], dtype=float).round(6)
     table = pd.DataFrame(
@@ -99,5 +100,4 @@ def show_slider(
     ax.legend()
     alt = f"Chart of {y[0]} against {x[0]}, with a slider for {slider[0]}."
     spec = _spec(table, (slider[0], x[0], y[0]), start, y[1]) | {"description": alt}
-    display({VEGA_LITE_MIME: spec, "image/png": png(fig), "text/plain": alt}, raw=True)
-    display(Markdown(caption))
+    publish_figure({VEGA_LITE_MIME: spec, "image/png": png(fig)}, caption, alt, label, 660)

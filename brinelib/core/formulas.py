@@ -80,6 +80,7 @@ def _spellings() -> dict[str, str]:
 
 
 _SPELLINGS = _spellings()
+_SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 
 
 def formula_of(written: object) -> str | None:
@@ -89,3 +90,12 @@ def formula_of(written: object) -> str | None:
     ['Mg', 'SO4', 'SO4', 'NaCl', None]
     """
     return _SPELLINGS.get(_plain(str(written)))
+
+
+def typeset(formula: str) -> str:
+    """A formula with its counts as subscripts.
+
+    >>> typeset("Na2CO3·10H2O")
+    'Na₂CO₃·10H₂O'
+    """
+    return re.sub(r"(?<=[A-Za-z)])\d+", lambda count: count[0].translate(_SUBSCRIPTS), formula)

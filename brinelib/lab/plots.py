@@ -6,16 +6,10 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 
+from brinelib.core.formulas import typeset
 from brinelib.core.style import BLACK, BLUE, COLOURS, GREY, MARKERS, RED, STYLE
 from brinelib.models.evaporation import Evaporation
 from brinelib.models.minerals import MINERAL_FORMULA
-
-_SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
-
-
-def _formula(mineral: str) -> str:
-    salt, dot, water = MINERAL_FORMULA[mineral].partition("·")
-    return salt.translate(_SUBSCRIPTS) + dot + water.replace("H2O", "H₂O")
 
 
 @matplotlib.rc_context(STYLE)
@@ -42,7 +36,9 @@ def mineral_sequence(run: Evaporation) -> Figure:
             va="center",
             size=9,
         )
-    bars.set_yticks(range(len(names)), [f"{name}\n{_formula(name)}" for name in names], size=8.5)
+    bars.set_yticks(
+        range(len(names)), [f"{name}\n{typeset(MINERAL_FORMULA[name])}" for name in names], size=8.5
+    )
     bars.set(xlabel="Concentration factor (initial ÷ remaining liquid water)")
     bars.set(xlim=(end**-0.06, end), ylim=(max(len(names), 1) - 0.4, -0.6))
     bars.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if end < 2000 else (1,)))

@@ -10,7 +10,7 @@ import nbformat
 import pytest
 
 from brinelib.book.printed import PAPERS, errata
-from tools.records import items_of, read_records
+from tools.findings import items_of, read_records
 from tools.refresh import CHAPTERS, notebooks
 
 FIRST = notebooks()[0]

@@ -14,7 +14,7 @@ import pandas as pd
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-from tools.records import read_records
+from tools.findings import read_records
 from tools.refresh import CHAPTERS
 
 BROWSER = next(
