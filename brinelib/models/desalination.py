@@ -135,8 +135,9 @@ def least_work_mole_basis(
               D_j = \ln\frac{a_{w,j}}{a_{w,b}}
               + M_w \sum_s \nu_s m_{s,j} \ln\frac{\gamma_{s,j} x_{s,j}}{\gamma_{s,b} x_{s,b}}
 
-    These are Eqs. 38-40 and A.10 of Mistry et al. (2013), as corrected in the book. `recovery` is
-    by mass, and all three streams hold the salts in one ratio. The range is that of `model`.
+    These are Eqs. 38-40 and A.10 of Mistry et al. (2013), in which a salt's activity is the product
+    of those of its ions. `recovery` is by mass, and all three streams hold the salts in one ratio.
+    The range is that of `model`.
 
     Parameters
     ----------

@@ -91,6 +91,15 @@ def test_single_salt_equations_equal_the_kernel(salt):
     assert_allclose(short.water, full.water, rtol=1e-12)
 
 
+def test_zinc_sulfate_follows_measured_water_activities():
+    measured = read_table("measured/znso4_water_activity")["water_activity"]
+    m = measured.index.to_numpy()
+    ours = activity({"ZnSO4": m}, parameters="pitzer_kim").water_activity
+    assert_allclose(ours[m <= 2], measured[m <= 2], rtol=0, atol=2e-4)  # Two in the last digit.
+    # Above that the model runs low. This pins the miss in ln(a_w), which sets the least work.
+    assert_allclose(np.log(ours), np.log(measured), rtol=0.03)
+
+
 @pytest.mark.parametrize("model", MODELS)
 def test_pure_water_and_absent_salts(model):
     work = partial(least_work_mole_basis, recovery=0.5, model=model)
