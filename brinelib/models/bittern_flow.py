@@ -9,7 +9,7 @@ from __future__ import annotations
 import numpy as np
 
 from brinelib.core import water
-from brinelib.core.arrays import Composition, Floats, share, total
+from brinelib.core.arrays import Composition, Floats, choice, share, total
 from brinelib.core.formulas import MOLAR_MASS, SALTS
 from brinelib.core.inputs import amounts
 from brinelib.core.ranges import outside, warn
@@ -41,19 +41,22 @@ def _mean(weights: dict[str, Floats], values: dict[str, Floats], of_water: float
     return of_water + share(excess, total(weights.values()))
 
 
-def hu_density_kg_m3(salt_molality: Composition) -> Floats:
+def hu_density_kg_m3(salt_molality: Composition, *, weights: str = "solution") -> Floats:
     r"""Hu's rule (Lychnos et al. 2010, Eq. 11): add volumes at equal total molality.
 
     .. math:: \rho = \frac{\sum_s Y_s}{\sum_s Y_s / \rho_s^\circ(m_T)}, \qquad
               Y_s = \frac{m_s}{m_T} + m_s M_s
 
-    The paper leaves :math:`Y_s` undefined. This one is the mass of each single-salt solution that
-    goes into the mixture.
+    The paper takes :math:`Y_s` from Hu without printing it. This one is the mass of each
+    single-salt solution that goes into the mixture.
 
     Parameters
     ----------
     salt_molality
         Mol per kg of water, by salt.
+    weights
+        ``"solution"``, as above, or ``"salt"`` for :math:`Y_s = m_s M_s`. That comes nearer to the
+        paper's Table 6, but the volumes of the solutions that are mixed then no longer add up.
 
     Returns
     -------
@@ -71,7 +74,9 @@ def hu_density_kg_m3(salt_molality: Composition) -> Floats:
     """
     salts = _checked(salt_molality)
     m_total = total(salts.values())
-    masses = {salt: share(m, m_total) + m * MOLAR_MASS[salt] for salt, m in salts.items()}
+    masses = {salt: m * MOLAR_MASS[salt] for salt, m in salts.items()}
+    if choice(weights, ("solution", "salt"), "weights") == "solution":
+        masses = {salt: share(salts[salt], m_total) + kg for salt, kg in masses.items()}
     volumes = {salt: 1 / _alone("density", salt, m_total, m) for salt, m in salts.items()}
     return 1 / _mean(masses, volumes, 1 / _WATER_KG_M3)
 

@@ -8,6 +8,7 @@ from numpy.testing import assert_allclose
 
 from brinelib import RangeWarning
 from brinelib.core import water
+from brinelib.core.formulas import MOLAR_MASS
 from brinelib.core.ions import dissociate
 from brinelib.models import bittern_activity as rules
 from brinelib.models import bittern_flow as flow
@@ -55,6 +56,20 @@ def test_one_salt_gives_its_own_curve(rule):
     m = np.array([0.5, 2, 4])
     alone = np.exp(-water.WATER_MOLAR_MASS * 3 * m * rules.fitted_osmotic_coefficient("MgCl2", m))
     assert_allclose(rule({"MgCl2": m, "NaCl": 0}), alone)
+
+
+@pytest.mark.parametrize(("options", "water_kg"), [({}, 1), ({"weights": "salt"}, 0)])
+def test_hu_weights_by_the_mass_of_each_solution_or_of_each_salt(options, water_kg):
+    salts = {"MgCl2": 1.0, "NaCl": 3.0}
+    kg = np.array([water_kg * m / 4 + m * MOLAR_MASS[salt] for salt, m in salts.items()])
+    alone = np.array([laliberte.density_kg_m3({salt: 4}) for salt in salts])
+    assert flow.hu_density_kg_m3(salts, **options) == pytest.approx(kg.sum() / (kg / alone).sum())
+    assert flow.hu_density_kg_m3({"NaCl": 0}, **options) == pytest.approx(water.density_kg_m3(25))
+
+
+def test_hu_refuses_other_weights():
+    with pytest.raises(ValueError, match="solution, salt"):
+        flow.hu_density_kg_m3({"NaCl": 1}, weights="moles")
 
 
 @pytest.mark.parametrize("salts", [{}, {"NaCl": 0, "MgSO4": 0}])
