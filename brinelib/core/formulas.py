@@ -8,8 +8,10 @@ from typing import NamedTuple
 from brinelib.core.tables import read_table
 
 _TABLE = read_table("models/ions")
+#: The charge of every species, those that only speciation makes included.
 CHARGE: dict[str, int] = _TABLE["charge"].to_dict()
-ION_NAME: dict[str, str] = _TABLE["name"].to_dict()
+#: The English name of each solute that an analysis may give.
+ION_NAME: dict[str, str] = _TABLE["name"].dropna().to_dict()
 
 
 class Salt(NamedTuple):
@@ -43,8 +45,9 @@ def _all_salts() -> dict[str, Salt]:
         return f"({ion}){count}" if ion[-1].isdigit() else f"{ion}{count}"
 
     salts = {}
-    for cation, plus in CHARGE.items():
-        for anion, minus in CHARGE.items():
+    for cation in ION_NAME:
+        for anion in ION_NAME:
+            plus, minus = CHARGE[cation], CHARGE[anion]
             if plus > 0 > minus:
                 salt = Salt(cation, anion, -minus // gcd(plus, minus), plus // gcd(plus, minus))
                 salts[written(cation, salt.cations) + written(anion, salt.anions)] = salt
@@ -55,7 +58,7 @@ SALTS = _all_salts()
 FORMULA = {(salt.cation, salt.anion): name for name, salt in SALTS.items()}
 
 #: Molar mass of every ion and salt, kg/mol.
-MOLAR_MASS: dict[str, float] = (_TABLE["molar_mass_g_mol"] / 1000).to_dict()
+MOLAR_MASS: dict[str, float] = (_TABLE["molar_mass_g_mol"].dropna() / 1000).to_dict()
 MOLAR_MASS.update(
     {
         name: salt.cations * MOLAR_MASS[salt.cation] + salt.anions * MOLAR_MASS[salt.anion]
@@ -71,12 +74,12 @@ def _plain(text: str) -> str:
 
 def _spellings() -> dict[str, str]:
     spellings = {_plain(salt): salt for salt in SALTS}
-    for ion, charge in CHARGE.items():
-        sign, size = "+" if charge > 0 else "-", abs(charge)
-        for ending in ("", sign * size, f"{sign}{size}", f"{size}{sign}"):
+    for ion in ION_NAME:
+        sign, size = "+" if CHARGE[ion] > 0 else "-", abs(CHARGE[ion])
+        for ending in ("", sign * size, f"{sign}{size}", f"{size}{sign}") if size else ("",):
             spellings[_plain(ion + ending)] = ion
         spellings[_plain(ION_NAME[ion])] = ion
-    return spellings
+    return spellings | {"sio2": "Si", "sulphate": "SO4"}
 
 
 _SPELLINGS = _spellings()

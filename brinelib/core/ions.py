@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from brinelib.core.arrays import Composition, Floats, share, total
-from brinelib.core.formulas import CHARGE, MOLAR_MASS, SALTS
+from brinelib.core.formulas import CHARGE, ION_NAME, MOLAR_MASS, SALTS
 from brinelib.core.inputs import amounts
 
 __all__ = ["CHARGE", "MOLAR_MASS", "SALTS", "charge_balance_pct", "dissociate", "ionic_strength"]
@@ -27,7 +27,7 @@ def dissociate(salt_molality: Composition) -> dict[str, Floats]:
     >>> {ion: float(m) for ion, m in dissociate({"NaCl": 1, "MgCl2": 2}).items()}
     {'Na': 1.0, 'Cl': 5.0, 'Mg': 2.0}
     """
-    return amounts(salt_molality, CHARGE, "salt or ion")
+    return amounts(salt_molality, ION_NAME, "salt or ion")
 
 
 def ionic_strength(molality: Composition) -> Floats:

@@ -3,85 +3,117 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from itertools import product
 
 import numpy as np
-from numpy.polynomial.chebyshev import chebval2d
 from numpy.polynomial.polynomial import polyval
 from numpy.typing import ArrayLike
 
+from brinelib.core import water
 from brinelib.core.arrays import Composition, Floats, share, total
-from brinelib.core.formulas import CHARGE, MOLAR_MASS
+from brinelib.core.formulas import CHARGE, FORMULA
 from brinelib.core.inputs import brine_and_temperature
-from brinelib.core.ions import ionic_strength
 from brinelib.core.ranges import Doubt, outside, warn
 from brinelib.core.scales import solute_mass
 from brinelib.core.tables import read_table
-from brinelib.models import laliberte, saline_water
+from brinelib.models import laliberte
 
 _LIMITING = {ion: k for ion, *k in read_table("models/ion_conductivity").itertuples()}
+_CURVES = {salt: k for salt, *k in read_table("models/conductivity_salts").itertuples()}
+for _ion in laliberte.IONS:
+    if CHARGE[_ion] and _ion not in _LIMITING:
+        raise ValueError(f"{_ion} is in ions.csv, so ion_conductivity.csv needs a row for it")
 
-#: Past this many equivalents per litre (a bittern) the NaCl curve is too far extrapolated to use.
-HIGHEST_EQ_L = 6.5
+# How the curves change with the viscosity of water, fitted to NaCl alone at 5-90 °C.
+_WARMING = (0.0647, 0.0652)
+_WATER_AT_25 = water.viscosity_mpa_s(25)
+# No mixture was measured above the first of these, and no single salt above the second.
+_TESTED_EQ_L, _HIGHEST_EQ_L = 6.5, 10.0
 
 
-def _molarity(molality: dict[str, Floats], density_kg_m3: Floats) -> tuple[Floats, Floats]:
-    """Kg of water per litre, and equivalents of one sign per litre."""
-    water = density_kg_m3 / 1000 / (1 + solute_mass(molality))
-    return water, water * total(abs(CHARGE[ion]) / 2 * m for ion, m in molality.items())
+def _curve_of(cation: str, anion: str) -> str:
+    """The salt whose curve a pair uses: its own, or else that of its nearest relative."""
+    if FORMULA[cation, anion] in _CURVES:
+        return FORMULA[cation, anion]
+    if CHARGE[anion] == -2:
+        return "MgSO4" if CHARGE[cation] == 2 else "K2SO4" if cation in ("K", "NH4") else "Na2SO4"
+    if anion == "HCO3" and CHARGE[cation] == 1:
+        return "KHCO3"
+    like = {"Sr": "Ca", "Ba": "Ca", "Fe": "Mg", "Mn": "Mg", "NH4": "K"}.get(cation, cation)
+    return FORMULA[like, "Cl"]
+
+
+def _equivalents(molality: dict[str, Floats], density_kg_m3: Floats) -> dict[str, Floats]:
+    """Equivalents of each ion per litre."""
+    water_kg = density_kg_m3 / 1000 / (1 + solute_mass(molality))
+    return {ion: abs(CHARGE[ion]) * m * water_kg for ion, m in molality.items() if CHARGE[ion]}
 
 
 def doubts(molality: dict[str, Floats], t: Floats, density_kg_m3: Floats) -> Iterator[Doubt]:
-    """Where the model is rough, or gives no value."""
-    water, equivalents = _molarity(molality, density_kg_m3)
-    usable = equivalents <= HIGHEST_EQ_L
-    yield Doubt(~usable, f"no conductivity: the model's range ends at {HIGHEST_EQ_L} eq/L")
-    nacl = water * (molality.get("Na", 0) + molality.get("Cl", 0)) / 2
+    """Where the model is untested, or gives no value."""
+    by_ion = _equivalents(molality, density_kg_m3)
+    equivalents = total(by_ion.values()) / 2
+    usable = equivalents <= _HIGHEST_EQ_L
+    yield Doubt(~usable, f"no conductivity: the model's range ends at {_HIGHEST_EQ_L:g} eq/L")
     yield Doubt(
-        usable & (nacl < 0.6 * equivalents) & (equivalents > 0.005),
-        "conductivity is rough: the model's range is waters rich in NaCl",
+        usable & (equivalents > _TESTED_EQ_L),
+        f"conductivity is untested above {_TESTED_EQ_L} eq/L, outside the range of any measured mixture",
     )
-    where, message = outside(t, 5, 35, "temperature", "°C", "the conductivity model")
+    borrowed = total(
+        by_ion.get(ion, 0) for ion in ("CO3", "NO3", "NH4", "F", "Fe", "Mn", "Sr", "Ba")
+    )
+    yield Doubt(
+        usable & (borrowed > 0.3 * equivalents) & (equivalents > 0.1),
+        "conductivity is untested: a main ion is outside the range of the fitted salts",
+    )
+    where, message = outside(t, 5, 90, "temperature", "°C", "the conductivity model")
     yield Doubt(usable & where, message)
 
 
-def scaled_from_nacl(
-    molality: dict[str, Floats], t: Floats, density_kg_m3: Floats, viscosity_mpa_s: Floats
-) -> Floats:
-    """`conductivity_ms_cm` for a brine of known density and viscosity, without range checks."""
-    water, equivalents = _molarity(molality, density_kg_m3)
-    grams = np.minimum(equivalents, HIGHEST_EQ_L) * 1000 * MOLAR_MASS["NaCl"]
-    nacl = {"NaCl": grams / density_kg_m3}
-    for _ in range(5):  # Each pass cuts the error by a factor of five or more.
-        nacl = {"NaCl": grams / laliberte.density_of_salts(nacl, t)}
+def mixed_from_salts(molality: dict[str, Floats], t: Floats, density_kg_m3: Floats) -> Floats:
+    """`conductivity_ms_cm` for a brine of known density, without range checks."""
+    by_ion = _equivalents(molality, density_kg_m3)
+    cations = {ion: e for ion, e in by_ion.items() if CHARGE[ion] > 0}
+    anions = {ion: e for ion, e in by_ion.items() if CHARGE[ion] < 0}
+    plus, minus = total(cations.values()), total(anions.values())
+    twice_strength = total(abs(CHARGE[ion]) * e for ion, e in by_ion.items())
+    thickening = np.log(water.viscosity_mpa_s(np.clip(t, 0, 150)) / _WATER_AT_25)
+    warming = thickening * (_WARMING[0] + _WARMING[1] * thickening)
 
-    # Quénot's fit is read at its nearest temperature; the ions' own limits carry it from there.
-    fitted_t = np.clip(t, 5, 35)
-    x, y = saline_water.scaled_variables(nacl["NaCl"] / MOLAR_MASS["NaCl"], fitted_t)
-    molar = chebval2d(x, y, saline_water.CONDUCTIVITY_COEFFICIENTS)
-    slowing = molar / (polyval(fitted_t, _LIMITING["Na"]) + polyval(fitted_t, _LIMITING["Cl"]))
+    def slowing(salt: str, charges: int) -> Floats:
+        """Λ / Λ0 of one salt alone, at the brine's ionic strength."""
+        a, b, c, d, _ = _CURVES[salt]
+        e = twice_strength / charges
+        root = np.sqrt(e)
+        return np.exp(warming * root / (1 + root) - a * root / (1 + b * root) - (c + d * e) * e)
 
-    weight = {1: 1.0, 2: 0.6 + 0.4 / (1 + 10 * np.sqrt(ionic_strength(molality)))}
-    limiting = water * total(
-        weight[abs(CHARGE[ion])] * m * polyval(t, _LIMITING[ion]) for ion, m in molality.items()
-    )
-    drag = share(laliberte.viscosity_of_salts(nacl, t), viscosity_mpa_s) ** 0.6
-    return np.where(equivalents <= HIGHEST_EQ_L, slowing * limiting * drag, np.nan)[()]
+    limit = {ion: polyval(t, _LIMITING[ion]) / abs(CHARGE[ion]) for ion in by_ion}
+    curves: dict[str, Floats] = {}
+    mean = np.zeros(np.broadcast(t, plus, minus).shape)
+    for cation, anion in product(cations, anions):
+        salt = _curve_of(cation, anion)
+        if salt not in curves:
+            curves[salt] = slowing(salt, CHARGE[cation] - CHARGE[anion])
+        mean += cations[cation] * anions[anion] * (limit[cation] + limit[anion]) * curves[salt]
+    equivalents = (plus + minus) / 2
+    # Ions of one sign alone have no salt to follow. They are given their limits.
+    alone = total(e * limit[ion] for ion, e in by_ion.items())
+    sigma = np.where(plus * minus > 0, equivalents * share(mean, plus * minus), alone)
+    return np.where(equivalents <= _HIGHEST_EQ_L, sigma, np.nan)[()]
 
 
 def conductivity_ms_cm(molality: Composition, temperature_c: ArrayLike | None = None) -> Floats:
-    r"""Conductivity of a brine at its own temperature, scaled from that of NaCl.
+    r"""Conductivity of a brine at its own temperature, mixed from the curves of single salts.
 
-    .. math:: \sigma = \frac{\Lambda_\mathrm{NaCl}}{\Lambda^0_\mathrm{NaCl}}
-              \left(\frac{\eta_\mathrm{NaCl}}{\eta}\right)^{0.6} \sum_i d_i c_i \lambda^0_i
+    .. math:: \sigma = E \sum_{c,a} x_c x_a \, (\lambda^0_c + \lambda^0_a) \, f_{ca}(I, t)
 
-    :math:`\Lambda_\mathrm{NaCl}` (Quénot) and :math:`\eta_\mathrm{NaCl}` belong to NaCl at
-    the same equivalents per litre, :math:`c_i` is molarity, and :math:`\lambda^0_i` is an ion's
-    limiting molar conductivity (McCleskey et al. 2012). The weight :math:`d_i` is 1 for single
-    charges and :math:`0.6 + 0.4/(1 + 10\sqrt I)` for double ones. The constants were chosen to
-    follow seawater and PHREEQC.
+    :math:`E` is equivalents per litre, :math:`x` is an ion's share of the charge of its sign, and
+    :math:`\lambda^0` is its limiting conductivity per equivalent (McCleskey et al. 2012).
+    :math:`f_{ca}` is how far that salt alone falls short of its limit at the brine's ionic
+    strength. It is fitted to single salts only, and a pair without data borrows a relative's.
 
-    The range is 5-35 °C, with Na and Cl carrying at least 60 % of the charge. Above 6.5
-    equivalents per litre the result is NaN, with a warning.
+    The range is 5-90 °C and up to 6.5 equivalents per litre. Mixtures were tested at 5-35 °C, and
+    only NaCl above that. Past 10 equivalents per litre the result is NaN, with a warning.
 
     Parameters
     ----------
@@ -97,17 +129,14 @@ def conductivity_ms_cm(molality: Composition, temperature_c: ArrayLike | None = 
 
     References
     ----------
-    Quénot. Physics of saline water. Technical note.
-
     McCleskey, Nordstrom, Ryan and Ball (2012). Geochim. Cosmochim. Acta 77, 369-382.
 
     Examples
     --------
-    >>> print(f"{conductivity_ms_cm({'Na': 1.0, 'Cl': 1.0}):.1f}")
-    83.6
+    >>> print(f"{conductivity_ms_cm({'NaCl': 1.0}):.1f}")
+    84.3
     """
     ions, t = brine_and_temperature(molality, temperature_c, laliberte.IONS, "ion")
-    salts = laliberte.salt_fractions(ions)
-    density = laliberte.density_of_salts(salts, t)
+    density = laliberte.density_of_salts(laliberte.salt_fractions(ions), t)
     warn(doubts(ions, t, density))
-    return scaled_from_nacl(ions, t, density, laliberte.viscosity_of_salts(salts, t))
+    return mixed_from_salts(ions, t, density)

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from brinelib.core import water
 from brinelib.core.arrays import Composition, Floats, share, total
-from brinelib.core.formulas import CHARGE, FORMULA, MOLAR_MASS
+from brinelib.core.formulas import CHARGE, FORMULA, ION_NAME, MOLAR_MASS
 from brinelib.core.inputs import amounts, brine_and_temperature
 from brinelib.core.ranges import Doubt, outside, warn
 from brinelib.core.scales import solute_mass
@@ -20,7 +20,12 @@ _FITS: dict[str, dict[str, Any]] = {
     name: {row.Index: row for row in read_table(f"models/laliberte_{name}").itertuples()}
     for name in ("density", "viscosity")
 }
-IONS = tuple(ion for ion in CHARGE if ion != "Zn")  # Zinc is only for one figure of chapter 4.
+IONS = tuple(ion for ion in ION_NAME if ion != "Zn")  # Zinc is only for one figure of chapter 4.
+for _ion in IONS:
+    if CHARGE[_ion] and _ion not in ("Na", "Cl"):
+        _salt = FORMULA[(_ion, "Cl") if CHARGE[_ion] > 0 else ("Na", _ion)]
+        if not all(_salt in fits for fits in _FITS.values()):
+            raise ValueError(f"{_ion} is in ions.csv, so both Laliberté tables need a row {_salt}")
 
 # A salt's own temperature range matters once it makes up this much of the solutes.
 _MAJOR_SHARE = 0.2
@@ -34,7 +39,7 @@ def salt_fractions(molality: Composition) -> dict[str, Floats]:
     Sulfate goes to Mg, Na, K and Li in turn. Other anions go to Na, and other cations to Cl.
     NaCl makes up the difference, and is negative where a salt has to be built by exchange, as in
     KBr = KCl + NaBr - NaCl. The salts are scaled to weigh what the ions weigh, which is how a
-    charge imbalance is absorbed.
+    charge imbalance is absorbed, and the mass of boron and silica.
 
     Parameters
     ----------
@@ -65,7 +70,7 @@ def salt_fractions(molality: Composition) -> dict[str, Floats]:
         if cation in left and "SO4" in left:
             pair(cation, "SO4", np.minimum(left[cation], left["SO4"]))
     for ion in ions:
-        if ion not in ("Na", "Cl"):
+        if CHARGE[ion] and ion not in ("Na", "Cl"):
             pair(*((ion, "Cl") if CHARGE[ion] > 0 else ("Na", ion)), left[ion])
     pair("Na", "Cl", np.maximum(left["Na"], left["Cl"]))
 

@@ -1,4 +1,4 @@
-"""Chloride and sulfate minerals: solubility products and saturation indices."""
+"""Minerals: solubility products and saturation indices."""
 
 from __future__ import annotations
 
@@ -9,35 +9,46 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from brinelib.core.arrays import Composition, Floats, choice, total
+from brinelib.core.formulas import CHARGE
 from brinelib.core.ranges import warn
 from brinelib.core.tables import read_table
-from brinelib.core.water import ZERO_CELSIUS
 from brinelib.models.pitzer.kernel import State, evaluate
 from brinelib.models.pitzer.parameters import checked_brine
+from brinelib.models.pitzer.reactions import log_constants
 
 _TABLE = read_table("models/minerals")
 MINERAL_FORMULA: dict[str, str] = _TABLE["formula"].to_dict()
+#: What to call each mineral in a sentence or a chart.
+MINERAL_NAME: dict[str, str] = _TABLE["name"].fillna(_TABLE.index.to_series()).to_dict()
 #: Moles of water, and of each ion, that one mole of a mineral releases.
-HYDRATION: dict[str, int] = _TABLE["H2O"].to_dict()
+HYDRATION: dict[str, float] = _TABLE["H2O"].to_dict()
 RELEASES: dict[str, dict[str, int]] = {
     mineral: row[row > 0].to_dict()
-    for mineral, row in _TABLE.drop(columns=["formula", "H2O"]).iterrows()
+    for mineral, row in _TABLE.drop(columns=["name", "formula", "H2O"]).iterrows()
 }
 SETS_WITH_MINERALS = ("usgs", "hmw84")
+#: Stable, but so slow to form that a water can stay supersaturated in them for years.
+SLOW_MINERALS = ("goergeyite", "dolomite", "magnesite")
 
 
 @cache
 def _coefficients(parameters: str) -> dict[str, Floats]:
     if parameters not in SETS_WITH_MINERALS:
         raise ValueError(f"the {parameters} parameters have no minerals; use usgs or hmw84")
-    return {
-        name: np.array(k) for name, *k in read_table(f"models/minerals_{parameters}").itertuples()
-    }
+    coefficients = {}
+    for name, *k in read_table(f"models/minerals_{parameters}").itertuples():
+        if name not in RELEASES:
+            raise ValueError(f"{name} is in minerals_{parameters}.csv, but not in minerals.csv")
+        if sum(CHARGE[ion] * count for ion, count in RELEASES[name].items()):
+            raise ValueError(f"the ions of {name} in minerals.csv do not balance in charge")
+        coefficients[name] = np.pad(np.array(k, dtype=float), (0, 6 - len(k)))
+    return coefficients
 
 
-def minerals_of(ions: Collection[str], parameters: str) -> list[str]:
-    """The minerals of a parameter set that can form from `ions`."""
-    return [name for name in _coefficients(parameters) if set(RELEASES[name]) <= set(ions)]
+def minerals_of(species: Collection[str], parameters: str) -> list[str]:
+    """The minerals of a set that can form from `species`. A carbonate needs H among them."""
+    usable = set(species) if "H" in species else set(species) - {"CO3"}
+    return [name for name in _coefficients(parameters) if set(RELEASES[name]) <= usable]
 
 
 def known_at_25_only(mineral: str, parameters: str) -> bool:
@@ -83,12 +94,8 @@ def log_k(mineral: str, temperature_c: ArrayLike = 25.0, parameters: str = "usgs
 
 
 def _log_k(minerals: list[str], temperature_c: Floats, parameters: str) -> Floats:
-    t = temperature_c + ZERO_CELSIUS
-    k = np.zeros((len(minerals), 6))
-    for row, mineral in zip(k, minerals, strict=True):
-        values = _coefficients(parameters)[mineral]
-        row[: len(values)] = values
-    return np.tensordot(k, [np.ones_like(t), t, 1 / t, np.log10(t), 1 / (t * t), t * t], 1)
+    rows = [_coefficients(parameters)[mineral] for mineral in minerals]
+    return log_constants(np.reshape(rows, (-1, 6)), temperature_c)
 
 
 def indices_from_state(
@@ -117,7 +124,8 @@ def saturation_indices(
     .. math:: \mathrm{SI} = \log_{10} \frac{a_w^{n} \prod_i (\gamma_i m_i)^{\nu_i}}{K}
 
     It is positive where the mineral can precipitate, and minus infinity where one of its ions is
-    at zero. The arguments and ranges are those of `brinelib.activity`.
+    at zero. The range is that of `brinelib.activity`. Carbonates need a pH: see
+    `brinelib.speciate`.
 
     Parameters
     ----------
@@ -181,6 +189,8 @@ def solubility(
         {} if background is None else background, temperature_c, parameters
     )
     releases = RELEASES[choice(mineral, _coefficients(parameters), "mineral")]
+    if "CO3" in releases:
+        raise ValueError(f"the solubility of {mineral} depends on pH; use speciate or evaporate")
 
     def brine(added: Floats, others: tuple[Floats, ...]) -> dict[str, Floats]:
         ions = dict(zip(given, others, strict=True))

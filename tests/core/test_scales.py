@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from brinelib.core import ions, scales
 
-brines = st.dictionaries(st.sampled_from(list(ions.CHARGE)), st.floats(1e-6, 6), min_size=1)
+brines = st.dictionaries(st.sampled_from(list(ions.ION_NAME)), st.floats(1e-6, 6), min_size=1)
 
 
 def test_every_salt_is_neutral_and_weighs_what_its_formula_says():

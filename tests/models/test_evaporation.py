@@ -9,7 +9,7 @@ import pytest
 
 from benchmarks import phreeqc_peer
 from benchmarks.brines import SEAWATER
-from brinelib import RangeWarning, evaporate
+from brinelib import RangeWarning, evaporate, speciate
 from brinelib.core.formulas import CHARGE
 from brinelib.core.tables import read_table
 from brinelib.core.water import WATER_MOLAR_MASS
@@ -58,7 +58,7 @@ def assert_equilibrium(feed, run, fractional=False, **conditions):
             assert (np.abs(indices[name][solids[name] > 0]) < 1e-8).all(), name
 
 
-@pytest.mark.filterwarnings("ignore::brinelib.RangeWarning")
+@pytest.mark.filterwarnings("ignore::brinelib.RangeWarning", "ignore:lithium")
 @pytest.mark.parametrize("fractional", [False, True])
 @pytest.mark.parametrize("seed", range(WATERS))
 def test_random_waters_stay_at_equilibrium_to_the_end(seed, fractional):
@@ -204,13 +204,102 @@ def test_a_solver_failure_is_reported(monkeypatch):
         assert not evaporate(SEAWATER).complete
 
 
-def test_carbonate_and_imbalance_are_told():
+def test_what_is_done_to_the_feed_is_told():
     with pytest.warns(UserWarning) as told:
-        run = evaporate(SEAWATER | {"HCO3": 0.002, "Br": 0.001})
-    assert "0.002 mol/kg of HCO3" in str(told[0].message)
+        run = evaporate(SEAWATER | {"B": 0.0004, "Br": 0.001})
+    assert "0.0004 mol/kg of B" in str(told[0].message)
     assert "by -0.001 mol/kg" in str(told[1].message)
     assert run.events.mineral.iloc[-1] == "bischofite"
     assert run.complete
+    with pytest.warns(UserWarning, match="lithium minerals are not modelled"):
+        evaporate({"NaCl": 1, "LiCl": 0.05}, max_concentration_factor=2)
+    with pytest.warns(UserWarning, match="balanced on alkalinity"):
+        assert evaporate({"Na": 0.002, "Cl": 0.0001, "HCO3": 0.0022}).complete
+
+
+OPEN_WATERS = {
+    "sea": {"Na": 486, "K": 10.6, "Mg": 54.7, "Ca": 10.7, "SO4": 29.3, "Cl": 566.4, "HCO3": 2.4},
+    "soda": {"Na": 1300, "K": 40, "Mg": 1.5, "Ca": 0.1, "SO4": 110, "Cl": 503.2, "HCO3": 620},
+    "calcium": {"Na": 200, "K": 5, "Mg": 30, "Ca": 60, "SO4": 2, "Cl": 379, "HCO3": 2},
+}
+OPEN_WATERS = {name: {i: m / 1000 for i, m in mmol.items()} for name, mmol in OPEN_WATERS.items()}
+
+
+@pytest.mark.parametrize(
+    ("water", "parameters", "onsets", "last_ph"),
+    [
+        ("sea", "hmw84", "gypsum 3.603 anhydrite 9.430 halite 10.659 glauberite 14.559 "
+         "polyhalite 37.42 nesquehonite 67.64 epsomite 78.52 bischofite 233.55", 6.539),
+        ("sea", "usgs", "gypsum 3.576 glauberite 10.342 halite 10.748 polyhalite 38.27 "
+         "nesquehonite 71.69 kieserite 88.83 carnallite 114.95 bischofite 239.09", 6.332),
+        ("soda", "hmw84", "gaylussite 3.429 pirssonite 3.670 trona 4.818 burkeite 8.445 "
+         "halite 10.142 nesquehonite 11.048 aphthitalite 27.36", 9.772),
+        ("soda", "usgs", "gaylussite 3.481 pirssonite 3.821 trona 4.867 thenardite 8.446 "
+         "halite 10.139 burkeite 19.252 aphthitalite 26.53", 9.756),
+        ("calcium", "hmw84", "gypsum 5.899 anhydrite 14.623 halite 17.392 carnallite 64.11 "
+         "tachyhydrite 98.73", 3.960),
+    ],
+)  # fmt: skip
+def test_onsets_open_to_air_match_phreeqc(water, parameters, onsets, last_ph):
+    # PHREEQC's results at log pCO2 = -3.4, with each set loaded into it.
+    stop = 100 if water == "calcium" else None
+    run = evaporate(OPEN_WATERS[water], parameters=parameters, max_concentration_factor=stop)
+    first = run.events.groupby("mineral")["concentration_factor"].min()
+    words = onsets.split()
+    np.testing.assert_allclose(first[words[::2]], np.array(words[1::2], float), rtol=1e-3)
+    assert run.events.mineral[0] == "calcite"
+    assert run.path.ph.iloc[-1] == pytest.approx(last_ph, abs=0.005)
+
+
+def alkaline_water(seed):
+    """Rivers, groundwaters and soda lakes, on either side of the chemical divide."""
+    random = np.random.default_rng(seed)
+    cations = [(1, 0.2, 1, 2), (8, 0.5, 0.1, 0.05), (2, 0.3, 1, 1)][seed % 3]
+    shares = np.r_[random.dirichlet(cations), random.dirichlet((1, 0.7, 1.5))] + 1e-6
+    shares[4] += shares[:4].sum() - shares[4:].sum()
+    equivalents = np.exp(random.uniform(np.log(1e-3), np.log(1 if seed % 3 == 1 else 0.03)))
+    ions = ("Na", "K", "Mg", "Ca", "Cl", "SO4", "HCO3")
+    return {i: equivalents * s / abs(CHARGE[i]) for i, s in zip(ions, shares, strict=True)}
+
+
+@pytest.mark.filterwarnings("ignore::brinelib.RangeWarning")
+@pytest.mark.parametrize("fractional", [False, True])
+@pytest.mark.parametrize("seed", range(WATERS // 2))
+def test_alkaline_waters_balance_and_stay_at_equilibrium(seed, fractional):
+    feed, log_pco2 = alkaline_water(seed), -3.5 + 0.5 * (seed % 4)
+    run = evaporate(feed, fractional=fractional, log_pco2=log_pco2, step=0.04)
+    path, solids = run.path, columns(run.path, "moles")
+    assert run.complete
+    molality = columns(path, "molality").assign(HCO3=path.alkalinity_eq_kgw).drop(columns="CO3")
+    for ion, fed in feed.items():
+        counts = {name: RELEASES[name].get(ion, 0) for name in solids}
+        if ion == "HCO3":
+            counts = {n: 2 * RELEASES[n].get("CO3", 0) - RELEASES[n].get("H", 0) for n in solids}
+        held = sum(count * solids[name] for name, count in counts.items())
+        np.testing.assert_allclose(path.water_kg * molality[ion] + held, fed, rtol=1e-8)
+    # A second solver, which knows nothing of the path, must find the same pH and no excess.
+    given = {"alkalinity_eq_kgw": path.alkalinity_eq_kgw, "log_pco2": log_pco2}
+    again = speciate(molality.drop(columns="HCO3"), parameters="hmw84", **given)
+    np.testing.assert_allclose(again.ph, path.ph, atol=1e-5)
+    assert max(again.saturation_indices[name].max() for name in solids) < 1e-4
+
+
+def test_slow_minerals_form_only_when_named():
+    sea = OPEN_WATERS["sea"]
+    assert "moles_dolomite" not in evaporate(sea, max_concentration_factor=2).path
+    run = evaporate(sea, minerals=["calcite", "dolomite"], max_concentration_factor=2)
+    assert run.events.mineral.tolist() == ["dolomite"]
+
+
+@pytest.mark.filterwarnings("ignore::brinelib.RangeWarning")
+@pytest.mark.parametrize("t", range(0, 61, 10))
+@pytest.mark.parametrize("feed", [SEAWATER, OPEN_WATERS["sea"]], ids=["plain", "alkaline"])
+def test_usgs_seawater_finishes_from_0_to_60_c(feed, t):
+    run = evaporate(feed, t, "usgs", step=0.05)
+    assert run.complete
+    # From about 50 °C the set makes anhydrite the stable form of calcium sulfate.
+    first = run.events.query("mineral != 'calcite'").mineral.iloc[0]
+    assert first in (["gypsum"] if t < 50 else ["gypsum", "anhydrite"])
 
 
 def test_pure_water_has_no_events():
@@ -222,7 +311,7 @@ def test_pure_water_has_no_events():
 @pytest.mark.parametrize(
     ("feed", "options", "cause"),
     [
-        ({"Na": 0.1, "Cl": 0.05, "HCO3": 0.05}, {}, "carbonate"),
+        ({"NaHCO3": 0.1}, {"log_pco2": 3}, "log_pco2 must be below"),
         ({"Na": 1, "SO4": 1}, {}, "cannot be balanced"),
         ({"Na": [1, 2], "Cl": [1, 2]}, {}, "one water"),
         ({"Mg": 12, "Cl": 24}, {}, "set solid"),

@@ -11,7 +11,7 @@ from scipy.integrate import quad
 from benchmarks import phreeqc_peer
 from benchmarks.brines import random_brines
 from brinelib import RangeWarning, activity
-from brinelib.core.formulas import SALTS
+from brinelib.core.formulas import CHARGE, SALTS
 from brinelib.core.ions import dissociate
 from brinelib.core.tables import read_table
 from brinelib.models.minerals import saturation_indices, solubility
@@ -68,7 +68,7 @@ def test_pure_water(molality, parameters):
 def test_the_kernel_equals_the_equations_as_printed(data, parameters, t):
     chosen = parameter_set(parameters)
     t = np.clip(t, chosen.lowest_c, chosen.highest_c)
-    ions = st.sampled_from(sorted(chosen.highest_molality))
+    ions = st.sampled_from([ion for ion in chosen.highest_molality if CHARGE[ion]])
     m = data.draw(st.dictionaries(ions, st.floats(1e-4, 1.5), min_size=1))
     printed = equations.Brine(m, parameters, t)
     arrays = {ion: np.array(value) for ion, value in m.items()}

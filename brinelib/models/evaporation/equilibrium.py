@@ -1,19 +1,19 @@
 """Equilibrium between a brine and a given set of solids, after some water is taken away."""
 
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from brinelib.core.arrays import Floats, Mask
 from brinelib.core.water import WATER_MOLAR_MASS
-from brinelib.models.minerals import HYDRATION, RELEASES, log_k
+from brinelib.models.evaporation.system import System
 from brinelib.models.pitzer.kernel import kernel
 from brinelib.models.pitzer.matrices import interactions
-from brinelib.models.pitzer.parameters import ParameterSet
+from brinelib.models.pitzer.speciation import solve
 
 _NUDGE = 1e-7  # In ln(molality), for the Jacobian.
-_CONVERGED = 1e-12
+# Newton's method squares its error, so a step this small needs no further one to confirm it.
+_LAST_STEP = 3e-7
 
 
 class NoEquilibrium(ArithmeticError):
@@ -26,8 +26,8 @@ class Pond(NamedTuple):
     molality: Floats
     water_kg: float
     evaporated_kg: float
-    solids: Floats  # Moles of every mineral, in contact with the brine or not.
-    present: Mask  # The minerals that are held at saturation.
+    solids: Floats  # Moles of every solid of the system, in contact with the brine or not.
+    present: Mask  # The solids that are held at saturation.
     ln_saturation: Floats
     ln_water_activity: float
     # How ln(molality), ln(water) and the present solids (per kg of liquid water) change
@@ -36,50 +36,61 @@ class Pond(NamedTuple):
 
 
 class Chemistry:
-    """The ions and minerals of one evaporation, arranged for Newton's method."""
+    """Newton's method for the equilibria of one `System`."""
 
-    def __init__(
-        self,
-        ions: Sequence[str],
-        minerals: Sequence[str],
-        parameters: ParameterSet,
-        temperature_c: float,
-    ) -> None:
-        self.ions, self.minerals = tuple(ions), tuple(minerals)
-        self.highest_molality = np.array([parameters.highest_molality[ion] for ion in ions])
-        counts = [[RELEASES[name].get(ion, 0) for ion in ions] for name in minerals]
-        self.releases = np.array(counts, dtype=float).reshape(len(minerals), len(ions))
-        self.hydration = np.array([HYDRATION[name] for name in minerals], dtype=float)
+    def __init__(self, system: System) -> None:
+        self.system, self.ions, self.minerals = system, system.species, system.minerals
+        self.releases, self.hydration = system.releases, system.hydration
+        limits = system.parameters.highest_molality
+        self.highest_molality = np.array([limits.get(ion, np.inf) for ion in self.ions])
+        self.is_reaction = np.arange(len(self.releases)) >= len(self.minerals)
         self._contents = np.column_stack([self.releases, WATER_MOLAR_MASS * self.hydration])
-        self._ln_k = np.log(10) * np.array(
-            [log_k(m, temperature_c, parameters.name) for m in minerals]
-        )
-        self._model = interactions(parameters, self.ions, temperature_c)
-        self._nudges = _NUDGE * np.eye(len(ions), len(ions) + 1, 1)
+        self._model = interactions(system.parameters, self.ions, system.temperature_c)
+        self._nudges = _NUDGE * np.eye(len(self.ions), len(self.ions) + 1, 1)
 
-    def saturation(self, ln_molality: Floats) -> tuple[Floats, Floats, float]:
-        """ln(IAP/K) of every mineral, its slope with each ln(molality), and ln(water activity)."""
+    def saturation(self, ln_molality: Floats) -> tuple[Floats, Floats]:
+        """ln(IAP/K) of every solid and last ln(water activity), and the slopes with each ln(m)."""
         nudged = ln_molality[:, None] + self._nudges
         state = kernel(np.exp(nudged), self._model)
-        ln_product = self.releases @ (nudged + state.ln_gamma)
-        ln_product += self.hydration[:, None] * state.ln_water_activity
-        slopes = (ln_product[:, 1:] - ln_product[:, :1]) / _NUDGE
-        return ln_product[:, 0] - self._ln_k, slopes, state.ln_water_activity[0]
+        values = np.empty((len(self.releases) + 1, len(self.ions) + 1))
+        values[:-1] = self.releases @ (nudged + state.ln_gamma)
+        values[:-1] += self.hydration[:, None] * state.ln_water_activity - self.system.ln_k[:, None]
+        values[-1] = state.ln_water_activity
+        return values[:, 0], (values[:, 1:] - values[:, :1]) / _NUDGE
 
-    def clear_pond(self, molality: Floats, water_kg: float) -> Pond:
-        """A brine without solids, made up from 1 kg of water to `water_kg`."""
-        ln_saturation, _, ln_activity = self.saturation(np.log(molality / water_kg))
-        solids, trend = np.zeros(len(self.minerals)), np.r_[np.ones(len(molality)), -1]
-        return Pond(
-            molality / water_kg,
+    def clear_pond(self, feed: Floats, water_kg: float) -> Pond:
+        """A brine without minerals, made up from 1 kg of water to `water_kg`."""
+        system, molality = self.system, feed / water_kg
+        solids = np.zeros(len(self.releases))
+        if self.is_reaction.any():
+            totals = dict(zip(system.feed_ions, molality, strict=True))
+            given = {"alkalinity_eq_kgw": totals["HCO3"], "log_pco2": np.array(system.log_pco2)}
+            found = solve(
+                totals, np.array(system.temperature_c), system.parameters, **given
+            ).molality
+            formed = np.array([found[name] for name in self.ions[len(feed) :]])
+            if np.isnan(formed).any():
+                raise NoEquilibrium
+            formed = np.maximum(formed, 1e-30)
+            solids[self.is_reaction] = water_kg * formed
+            # Taking the free ions as what is left closes every balance exactly.
+            molality = (
+                np.r_[molality, np.zeros_like(formed)] - formed @ self.releases[self.is_reaction]
+            )
+        bound_kg = self._contents[:, -1] @ solids
+        values, _ = self.saturation(np.log(molality))
+        trend = np.r_[np.ones(len(molality)), -1]
+        pond = Pond(
+            molality,
             water_kg,
-            1 - water_kg,
+            1 - water_kg - bound_kg,
             solids,
-            solids > 0,
-            ln_saturation,
-            ln_activity,
+            self.is_reaction,
+            values[:-1],
+            values[-1],
             trend,
         )
+        return self.with_solids(pond, pond.present) if pond.present.any() else pond
 
     def with_solids(self, pond: Pond, present: Mask) -> Pond:
         """The same pond, with other minerals held at saturation."""
@@ -94,47 +105,48 @@ class Chemistry:
         Working per kg of the pond's liquid keeps them well scaled however little of it is left.
         """
         n, present = len(self.ions), pond.present
-        contents = self._contents[present].T
-        before = np.append(pond.molality, 1.0)
-        target = np.append(pond.molality, 1.0 - share)
+        contents, held = self._contents[present].T, np.flatnonzero(present)
+        target = np.append(pond.molality, 1.0)
         unknowns = share * pond.trend
         unknowns[:n] += np.log(pond.molality)
-        jacobian = np.zeros((len(unknowns), len(unknowns)))
-        sides = np.zeros((len(unknowns), 2))  # For the Newton step, and for the trend.
-        diagonal = np.arange(n)
+        scale = 1 / (target + np.abs(contents) @ np.abs(unknowns[n + 1 :]))
+        target[n] -= share
 
+        jacobian = np.zeros((len(unknowns), len(unknowns)))
+        jacobian[: n + 1, n + 1 :] = contents * scale[:, None]
+        sides = np.zeros((len(unknowns), 2))  # For the Newton step, and for the trend.
+        sides[n, 1] = -scale[n]
+        diagonal = np.arange(n)
         for _ in range(12):
-            ln_molality, growth = unknowns[:n], unknowns[n + 1 :]
-            molality, water = np.exp(ln_molality), float(np.exp(unknowns[n]))
-            ln_saturation, slopes, ln_activity = self.saturation(ln_molality)
-            liquid = water * np.append(molality, 1.0)
-            scale = 1 / (before + contents @ np.abs(growth))
-            sides[: n + 1, 0] = (liquid + contents @ growth - target) * scale
-            sides[n + 1 :, 0] = ln_saturation[present]
-            sides[n, 1] = -scale[n]
+            values, slopes = self.saturation(unknowns[:n])
+            liquid = np.exp(unknowns[: n + 1])
+            liquid[:n] *= liquid[n]
+            sides[: n + 1, 0] = (liquid + contents @ unknowns[n + 1 :] - target) * scale
+            sides[n + 1 :, 0] = values[held]
             jacobian[: n + 1, n] = liquid * scale
             jacobian[diagonal, diagonal] = jacobian[:n, n]
-            jacobian[: n + 1, n + 1 :] = contents * scale[:, None]
-            jacobian[n + 1 :, :n] = slopes[present]
+            jacobian[n + 1 :, :n] = slopes[held]
             try:
                 correction, trend = np.linalg.solve(jacobian, sides).T
             except np.linalg.LinAlgError:
                 break
-            if np.abs(sides[:, 0]).max() < _CONVERGED:
+            size = np.abs(correction[: n + 1]).max()
+            if not size < 1:
+                break
+            unknowns = unknowns - correction
+            if size < _LAST_STEP:
+                values, water = values - slopes @ correction[:n], float(np.exp(unknowns[n]))
                 solids = pond.solids.copy()
-                solids[present] += pond.water_kg * growth
+                solids[held] += pond.water_kg * unknowns[n + 1 :]
                 trend[: n + 1] *= water
                 return Pond(
-                    molality,
+                    np.exp(unknowns[:n]),
                     pond.water_kg * water,
                     pond.evaporated_kg + pond.water_kg * share,
                     solids,
                     present,
-                    ln_saturation,
-                    ln_activity,
+                    values[:-1],
+                    values[-1],
                     trend,
                 )
-            if not np.abs(correction[: n + 1]).max() < 1:
-                break
-            unknowns = unknowns - correction
         raise NoEquilibrium

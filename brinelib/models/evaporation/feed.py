@@ -1,65 +1,89 @@
 """What goes into an evaporation: a water whose charge balances, and the minerals allowed."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
+from dataclasses import replace
+from functools import cache
 
 from brinelib.core.arrays import Floats, choice
 from brinelib.core.formulas import CHARGE
-from brinelib.models.minerals import minerals_of
+from brinelib.models.minerals import MINERAL_NAME, SLOW_MINERALS, minerals_of
+from brinelib.models.pitzer.parameters import ParameterSet, parameter_set
+from brinelib.models.pitzer.speciation import alkalinity_of
 
-_MAJOR_CARBONATE = 0.10  # Of the anion charge.
 _ROUNDING = 0.01  # Of the anion charge: the most that sulfate is trimmed when Cl cannot balance.
+_RICH_IN_LITHIUM = 0.005  # Of the charge.
+# Each of these soon leaves a drying water, as a gas or as a mineral that is not modelled.
+_LEFT_OUT = ("NH4", "F", "Fe", "Mn", "B", "Si")
 _SYNONYMS = {"astrakhainite": "bloedite", "glaserite": "aphthitalite", "schoenite": "picromerite"}
+_SYNONYMS |= {name: key for key, name in MINERAL_NAME.items()}
+# What the last brines reach, in mol/kg, with the soda minerals and with the calcium chlorides.
+_SODA_LIMITS = {"Na": 12.0, "K": 18.0, "HCO3": 6.0, "CO3": 10.0}
+_USGS_LIMITS = {"Ca": 12.0, "Cl": 24.0}
 
 
 def prepared_feed(molality: dict[str, Floats]) -> tuple[dict[str, float], list[str]]:
-    """Leave out carbonate and balance the charge on Cl, saying what changed."""
+    """A feed with its alkalinity as HCO3 and its charge balanced on Cl, and what was changed."""
     if any(m.size != 1 for m in molality.values()):
         raise ValueError("evaporate takes one water at a time, so each molality is one number")
-    feed, notes = {ion: m.item() for ion, m in molality.items() if m.item() > 0}, []
+    given = molality | {"HCO3": alkalinity_of(molality)}
+    feed = {ion: m.item() for ion, m in given.items() if m.item() > 0 and ion != "CO3"}
     anions = -sum(CHARGE[ion] * m for ion, m in feed.items() if CHARGE[ion] < 0)
-    left_out = {ion: feed.pop(ion) for ion in ("HCO3", "CO3") if ion in feed}
+    notes = []
+    left_out = [f"{feed.pop(ion):.3g} mol/kg of {ion}" for ion in _LEFT_OUT if ion in feed]
     if left_out:
-        part = -sum(CHARGE[ion] * m for ion, m in left_out.items()) / anions
-        if part > _MAJOR_CARBONATE:
-            raise ValueError(
-                f"carbonate (HCO3 and CO3) is {part:.0%} of the anion charge; it is not modelled, "
-                f"so a water with more than {_MAJOR_CARBONATE:.0%} cannot be evaporated"
-            )
-        listed = " and ".join(f"{m:.3g} mol/kg of {ion}" for ion, m in left_out.items())
-        notes.append(
-            f"carbonate is not modelled: left out {listed} ({part:.1%} of the anion charge)"
-        )
+        notes.append(f"left out {', '.join(left_out)}, whose minerals are not modelled")
+    if feed.get("Li", 0) > _RICH_IN_LITHIUM * anions:
+        notes.append("lithium minerals are not modelled, so all of the lithium stays in solution")
+    return _balanced(feed, anions, notes)
 
+
+def _balanced(
+    feed: dict[str, float], anions: float, notes: list[str]
+) -> tuple[dict[str, float], list[str]]:
     excess = sum(CHARGE[ion] * m for ion, m in feed.items())
     if abs(excess) <= 1e-13 * anions:
         return feed, notes
-    before = feed.pop("Cl", 0.0)
-    after = max(before + excess, 0.0)
-    if after != before and abs(excess) > 1e-9 * anions:
-        notes.append(
-            f"charge balanced on Cl, by {after - before:+.3g} mol/kg (from {before:.5g} to "
-            f"{after:.5g})"
-        )
-    if after:
-        feed["Cl"] = after
-    elif (surplus := -(before + excess)) > 0:
-        if surplus > min(_ROUNDING * anions, feed.get("SO4", 0.0)):
-            raise ValueError(
-                "the charge cannot be balanced on Cl: the other anions exceed the cations"
-            )
+    before = feed.get("Cl", 0.0)
+    if before + excess > 0:
+        feed["Cl"] = before + excess
+        if abs(excess) > 1e-9 * anions:
+            change = f"by {excess:+.3g} mol/kg (from {before:.5g} to {feed['Cl']:.5g})"
+            notes.append(f"charge balanced on Cl, {change}")
+        return feed, notes
+
+    # Taking out all the Cl would not be enough. In a river, alkalinity is the anion to trim.
+    if feed.get("HCO3", 0.0) > -excess:
+        feed["HCO3"] += excess
+        notes.append(f"with too little Cl, charge balanced on alkalinity, by {excess:+.3g} eq/kg")
+        return feed, notes
+    surplus = -(before + excess)
+    if surplus > min(_ROUNDING * anions, feed.get("SO4", 0.0)):
+        raise ValueError("the charge cannot be balanced on Cl: the other anions exceed the cations")
+    if feed.pop("Cl", 0.0):
+        notes.append(f"charge balanced on Cl, by {-before:+.3g} mol/kg (from {before:.5g} to 0)")
+    if surplus:
         feed["SO4"] -= surplus / 2
         notes.append(f"with no Cl to remove, charge balanced on SO4, by {-surplus / 2:+.3g} mol/kg")
     return feed, notes
 
 
 def allowed_minerals(
-    minerals: Iterable[str] | None, ions: Iterable[str], parameters: str
+    minerals: Iterable[str] | None, ions: Collection[str], parameters: str
 ) -> list[str]:
-    """Those of the minerals asked for, or of all, that the ions can form."""
-    possible = minerals_of(list(ions), parameters)
+    """Those of the minerals asked for that the ions can form. By default, all but the slow ones."""
+    possible = minerals_of([*ions, "H", "CO3"] if "HCO3" in ions else ions, parameters)
     if minerals is None:
-        return possible
+        # Aragonite is always the more soluble, so beside calcite it could never form.
+        return [name for name in possible if name not in (*SLOW_MINERALS, "aragonite")]
     known = minerals_of(CHARGE, parameters)
     names = [str(name).lower() for name in ([minerals] if isinstance(minerals, str) else minerals)]
     chosen = {choice(_SYNONYMS.get(name, name), known, "mineral") for name in names}
     return [name for name in possible if name in chosen]
+
+
+@cache
+def set_for_drying(name: str, alkaline: bool) -> ParameterSet:
+    """A parameter set, with its limits raised to what its own last brines reach."""
+    chosen = parameter_set(name)
+    raised = (_SODA_LIMITS if alkaline else {}) | (_USGS_LIMITS if name == "usgs" else {})
+    return replace(chosen, highest_molality={**chosen.highest_molality, **raised})

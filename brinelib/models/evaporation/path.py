@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from math import exp
 
 import numpy as np
 
@@ -19,7 +20,7 @@ _MOST_E_FOLDS = 150  # Far more drying than any path needs.
 
 # No soluble salt of these is in the mineral tables, so they can build up without end.
 # They do not count against a final brine while they carry this little of the charge.
-_CARRIED, _CARRIED_SHARE = ("Li", "Br", "Sr", "Ba"), 0.025
+_CARRIED, _CARRIED_SHARE = ("Li", "Br", "NO3", "Sr", "Ba"), 0.025
 
 
 @dataclass(frozen=True)
@@ -35,17 +36,22 @@ class Walk:
 
     def margins(self, pond: Pond) -> Floats:
         """Distance to every event: one for each mineral, each ion's limit, then each stop."""
-        chemistry, present = self.chemistry, pond.present
-        minerals = _PAST_SATURATION - pond.ln_saturation
-        # Moles of each present solid that one kg of liquid water could supply.
-        supply = 1 / (chemistry.releases[present] / pond.molality).max(axis=1, initial=0)
-        if self.fractional:
-            minerals[present] = pond.trend[len(chemistry.ions) + 1 :] / supply + _PAST_GROWTH
-        else:
-            minerals[present] = pond.solids[present] / (pond.water_kg * supply) + _PAST_EMPTY
+        chemistry, count = self.chemistry, len(self.chemistry.minerals)
+        minerals, present = (
+            _PAST_SATURATION - pond.ln_saturation[:count],
+            np.flatnonzero(pond.present[:count]),
+        )
+        if present.size:
+            # Kg of liquid water that could supply one mole of each present mineral.
+            needed = (chemistry.releases[present] / pond.molality).max(axis=1)
+            if self.fractional:
+                growth = pond.trend[len(chemistry.ions) + 1 :][: present.size]
+                minerals[present] = growth * needed + _PAST_GROWTH
+            else:
+                minerals[present] = pond.solids[present] * needed / pond.water_kg + _PAST_EMPTY
         stops = (
             1 - self.least_water_kg / pond.water_kg,
-            np.exp(pond.ln_water_activity) - self.least_water_activity,
+            exp(pond.ln_water_activity) - self.least_water_activity,
             min(self.most_evaporated_kg - pond.evaporated_kg, 1),
         )
         return np.concatenate([minerals, 1 - pond.molality / chemistry.highest_molality, stops])
@@ -77,8 +83,9 @@ class Walk:
 
     def _settle(self, pond: Pond) -> Pond:
         """Drop the solids that a newcomer has stopped from growing."""
-        while self.fractional and pond.present.any():
-            growth = np.where(pond.present, self.margins(pond)[: len(pond.present)], np.inf)
+        count = len(self.chemistry.minerals)
+        while self.fractional and pond.present[:count].any():
+            growth = np.where(pond.present[:count], self.margins(pond)[:count], np.inf)
             if growth.min() >= 0:
                 break
             pond = self._toggle(pond, int(growth.argmin()))
@@ -92,7 +99,7 @@ class Walk:
         pace = max(
             abs(pond.trend[n]),
             np.abs(pond.trend[:n]).max(initial=0) / 4,
-            pond.water_kg / (pond.water_kg + bound_kg),
+            pond.water_kg / (pond.water_kg + max(float(bound_kg), 0)),
         )
         share = self.step / pace
         for _ in range(_HALVINGS + 1):
@@ -101,7 +108,7 @@ class Walk:
             except NoEquilibrium:
                 share /= 2
                 continue
-            if event is not None and event < len(present):
+            if event is not None and event < len(self.chemistry.minerals):
                 return self._settle(self._toggle(after, event))
             return after
         raise NoEquilibrium
@@ -154,7 +161,9 @@ def is_final(chemistry: Chemistry, pond: Pond) -> bool:
     spans = rank == len(molality) - 1 or np.allclose(releases @ recipe, molality, 1e-7, 1e-13)
     # Each solid left at dryness, per kg of the present liquid. An exact double salt leaves zero.
     dry = pond.solids[pond.present] / pond.water_kg + recipe
-    return bool(spans and rank == len(recipe) and (dry >= -1e-8).all())
+    return bool(
+        spans and rank == len(recipe) and (dry >= -1e-8)[~chemistry.is_reaction[pond.present]].all()
+    )
 
 
 def equilibrated(chemistry: Chemistry, molality: Floats) -> Pond:
@@ -162,11 +171,11 @@ def equilibrated(chemistry: Chemistry, molality: Floats) -> Pond:
 
     Equilibrium does not depend on the route, so dilute the feed until it is clear and dry it back.
     """
-    water_kg = 1.0
-    while np.any(molality / water_kg > chemistry.highest_molality):
+    water_kg = 2.0 if chemistry.is_reaction.any() else 1.0  # Reactions make some water themselves.
+    while np.any(molality / water_kg > chemistry.highest_molality[: len(molality)]):
         water_kg *= 2
     clear = chemistry.clear_pond(molality, water_kg)
-    while np.any(clear.ln_saturation > 0):
+    while np.any(clear.ln_saturation[~chemistry.is_reaction] > 0):
         water_kg *= 2
         clear = chemistry.clear_pond(molality, water_kg)
     walk = Walk(chemistry, step=0.05, most_evaporated_kg=0.0)

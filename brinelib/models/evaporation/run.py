@@ -8,16 +8,19 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from brinelib.core.arrays import Composition, Floats, celsius, one_number
-from brinelib.core.inputs import temperature_of
-from brinelib.core.ions import ionic_strength
+from brinelib.core.arrays import Composition, Floats, celsius, one_number, total
+from brinelib.core.formulas import CHARGE
+from brinelib.core.inputs import amounts, temperature_of
 from brinelib.core.ranges import RangeWarning, tell
 from brinelib.models import laliberte
 from brinelib.models.evaporation.equilibrium import Chemistry, NoEquilibrium, Pond
-from brinelib.models.evaporation.feed import allowed_minerals, prepared_feed
+from brinelib.models.evaporation.feed import allowed_minerals, prepared_feed, set_for_drying
 from brinelib.models.evaporation.path import Walk, carried_ions, equilibrated, is_final
+from brinelib.models.evaporation.system import System, system_of
 from brinelib.models.minerals import known_at_25_only
-from brinelib.models.pitzer.parameters import checked_brine, parameter_set
+from brinelib.models.pitzer.kernel import evaluate
+from brinelib.models.pitzer.parameters import parameter_set
+from brinelib.models.pitzer.speciation import macinnes_ln_gamma_h
 
 
 @dataclass(frozen=True, repr=False)
@@ -26,7 +29,8 @@ class Evaporation:
 
     #: One row a step, with ``concentration_factor``, ``water_kg`` (liquid), ``evaporated_kg``,
     #: ``molality_<ion>``, ``ionic_strength``, ``water_activity``, ``density_kg_m3``,
-    #: and ``moles_<mineral>`` for each mineral that was allowed.
+    #: and ``moles_<mineral>`` for each mineral that was allowed. A feed with carbonate adds
+    #: ``alkalinity_eq_kgw`` and ``ph``. Molalities are totals, with ion pairs counted in.
     path: pd.DataFrame
     #: One row for each mineral going ``in`` or ``out``, with ``event``, ``mineral``,
     #: ``concentration_factor``, ``water_activity`` and ``ionic_strength``.
@@ -78,11 +82,32 @@ def _follow(walk: Walk, start: Pond) -> tuple[list[Pond], bool, str]:
     )
 
 
-def _path_table(
-    chemistry: Chemistry, ponds: list[Pond], t: Floats
-) -> tuple[pd.DataFrame, list[str]]:
-    molality = dict(zip(chemistry.ions, np.array([p.molality for p in ponds]).T, strict=True))
-    solids = zip(chemistry.minerals, np.array([p.solids for p in ponds]).T, strict=True)
+def _totals(system: System, ponds: list[Pond]) -> tuple[dict[str, Floats], dict[str, Floats]]:
+    """The path as an analysis would report it: total molalities, then any alkalinity and pH."""
+    free = dict(zip(system.species, np.array([p.molality for p in ponds]).T, strict=True))
+    if "HCO3" not in free:
+        return free, {}
+    formed, fed = list(system.species[len(system.feed_ions) :]), len(system.feed_ions)
+    bound = system.releases[len(system.minerals) :, :fed].T @ np.array(
+        [free[name] for name in formed]
+    )
+    totals = {ion: free[ion] + held for ion, held in zip(system.feed_ions, bound, strict=True)}
+    alkalinity = totals["HCO3"]
+    totals["CO3"] = total(free.get(name, 0.0) for name in ("CO3", "MgCO3", "CaCO3"))
+    totals["HCO3"] = np.maximum(alkalinity - 2 * totals["CO3"], 0)
+
+    free, t = free | {"Cl": free.get("Cl", np.array(0.0))}, np.array(system.temperature_c)
+    state = evaluate(free, t, system.parameters)
+    ln_gamma_h = macinnes_ln_gamma_h(tuple(free), state, t, system.parameters)
+    return totals, {
+        "alkalinity_eq_kgw": alkalinity,
+        "ph": -np.log10(free["H"] * np.exp(ln_gamma_h)),
+    }
+
+
+def _path_table(system: System, ponds: list[Pond]) -> tuple[pd.DataFrame, list[str]]:
+    (molality, carbonate), t = _totals(system, ponds), np.array(system.temperature_c)
+    solids = np.array([p.solids for p in ponds]).T[: len(system.minerals)]
     water_kg, salts = np.array([p.water_kg for p in ponds]), laliberte.salt_fractions(molality)
     path = pd.DataFrame(
         {
@@ -90,11 +115,16 @@ def _path_table(
             "water_kg": water_kg,
             "evaporated_kg": [p.evaporated_kg for p in ponds],
             **{f"molality_{ion}": m for ion, m in molality.items()},
-            "ionic_strength": ionic_strength(molality),
+            "ionic_strength": np.array([p.molality for p in ponds])
+            @ [CHARGE[name] ** 2 / 2 for name in system.species],
             "water_activity": np.exp([p.ln_water_activity for p in ponds]),
             "density_kg_m3": laliberte.density_of_salts(salts, t),
             # A solid that has only just appeared can sit a rounding error below zero.
-            **{f"moles_{name}": np.maximum(moles, 0) for name, moles in solids},
+            **{
+                f"moles_{name}": np.maximum(n, 0)
+                for name, n in zip(system.minerals, solids, strict=True)
+            },
+            **carbonate,
         }
     )
     return path, [
@@ -105,7 +135,7 @@ def _path_table(
 
 
 def _event_table(chemistry: Chemistry, ponds: list[Pond], path: pd.DataFrame) -> pd.DataFrame:
-    present = np.array([p.present for p in ponds], dtype=int)
+    present = np.array([p.present for p in ponds], dtype=int)[:, : len(chemistry.minerals)]
     change = np.diff(present, axis=0, prepend=0)
     found = sorted(
         (row, "in" if change[row, k] > 0 else "out", k) for row, k in np.argwhere(change)
@@ -141,6 +171,7 @@ def evaporate(
     max_concentration_factor: float | None = None,
     min_humidity_pct: float | None = None,
     step: float = 0.02,
+    log_pco2: float = -3.4,
 ) -> Evaporation:
     r"""Evaporate one water at equilibrium, and return its path and its mineral events.
 
@@ -151,13 +182,14 @@ def evaporate(
               n_k \ge 0, \quad \mathrm{SI}_k \le 0, \quad n_k \, \mathrm{SI}_k = 0
 
     The concentration factor is initial over remaining liquid water, :math:`1/L`. Without a stop,
-    the path ends at the final brine, which dries up without changing. Li and Br stay in solution.
+    the path ends at the final brine, which dries up without changing. Li, Br and NO₃ stay in
+    solution. A water with alkalinity stays at equilibrium with the CO₂ of the air.
 
     Parameters
     ----------
     molality
-        The feed, in mol per kg of water. HCO₃ and CO₃ are left out and charge is balanced on Cl,
-        each with a warning.
+        The feed, in mol per kg of water, as for `activity`. HCO₃ + 2 CO₃ is its alkalinity. Charge
+        is balanced on Cl, and B, Si, NH₄, F, Fe and Mn are left out, each with a warning.
     temperature_c
         Temperature in °C. By default a sample's own if the set covers it, or else 25.
     parameters
@@ -165,11 +197,14 @@ def evaporate(
     fractional
         Remove solids as they form, as a saltworks does. ``out`` then means "stops forming".
     minerals
-        The minerals that may form. By default, all that the set has.
+        The minerals that may form. By default, all that the set has but goergeyite, dolomite and
+        magnesite, which are too slow to form in a pond.
     max_concentration_factor, min_humidity_pct
         Stop at this factor or this relative humidity, whichever comes first.
     step
         The share of the liquid water removed per step. Events do not depend on it.
+    log_pco2
+        log10 of the pressure of CO₂ in the air, in atm.
 
     Returns
     -------
@@ -179,7 +214,7 @@ def evaporate(
     Raises
     ------
     ValueError
-        For impossible input, or if carbonate is over 10 % of the anion charge.
+        For impossible input, or a temperature that the set does not cover.
 
     Warns
     -----
@@ -201,12 +236,16 @@ def evaporate(
     3    in     halite                 12.15
     """
     temperature, notes = _temperature(molality, temperature_c, parameters)
-    given, t, chosen = checked_brine(molality, temperature, parameters)
-    feed, changes = prepared_feed(given)
+    t = np.array(temperature)
+    parameter_set(parameters).require(t)
+    feed, changes = prepared_feed(amounts(molality, laliberte.IONS, "ion"))
     notes += changes
-    chemistry = Chemistry(
-        list(feed), allowed_minerals(minerals, feed, parameters), chosen, float(t)
+    chosen, allowed = (
+        set_for_drying(parameters, "HCO3" in feed),
+        allowed_minerals(minerals, feed, parameters),
     )
+    log_pco2 = one_number(log_pco2, "log_pco2", low=-10, below=1)
+    chemistry = Chemistry(system_of(list(feed), allowed, chosen, temperature, log_pco2))
     stops = {}
     if max_concentration_factor is not None:
         factor = one_number(max_concentration_factor, "max_concentration_factor", low=1)
@@ -225,7 +264,7 @@ def evaporate(
     ponds, complete, ending = _follow(walk, start)
     if (start.present != ponds[0].present).any():
         ponds.insert(0, start)  # A first precipitate that a fractional run leaves behind at once.
-    path, density_notes = _path_table(chemistry, ponds, t)
+    path, density_notes = _path_table(chemistry.system, ponds)
     events = _event_table(chemistry, ponds, path)
     ending += f", at {1 / ponds[-1].water_kg:.4g}-fold"
     doubts = [] if complete else [ending]

@@ -6,6 +6,8 @@
 4. `matrices` arranges a set's parameters so that those sums become matrix products.
 5. `kernel` multiplies them out for many brines at once. It is tested against `equations`.
 6. `activities` is the public function, which checks its input and calls the kernel.
+7. `reactions` lists the species that water, carbonate, boron and silica form.
+8. `speciation` solves for those species, for `brinelib.models.carbonate`.
 """
 
 from brinelib.models.pitzer.activities import Activity, activity

@@ -1,9 +1,9 @@
 """The Pitzer equations for one brine, as Vančina, Kester and Bilinski (1997) print them.
 
 The names are the paper's symbols. This is the oracle that the fast kernel is tested against.
-Two signs are mended: C is Cφ *divided by* 2√|z z|, and the argument of g is α2 *times* √I.
-The paper leaves Φ and the osmotic coefficient to its sources; they are in the form of Harvie,
-Møller and Weare (1984).
+Like the paper it treats ions only, and no neutral species. Two signs are mended: C is Cφ *divided
+by* 2√|z z|, and the argument of g is α2 *times* √I. The paper leaves Φ and the osmotic coefficient
+to its sources; they are in the form of Harvie, Møller and Weare (1984).
 """
 
 from collections.abc import Mapping

@@ -7,7 +7,8 @@ sums of constants times a few functions of ionic strength, which we call *shapes
     Φ =  θ × 1  +   1 × Eθ(I)
 
 The shapes are the same for every pair, so the kernel computes each just once. The terms in C and
-ψ do not depend on I at all: they are constants times three molalities.
+ψ do not depend on I at all: they are constants times three molalities. A neutral species has a λ
+that acts as θ does, and a ζ that acts as ψ does.
 """
 
 from collections.abc import Iterator
@@ -41,11 +42,12 @@ class Interactions:
 def _cubic_terms(
     parameters: ParameterSet, ions: tuple[str, ...]
 ) -> Iterator[tuple[tuple[int, int, int], Floats]]:
-    """Each term of the Gibbs energy that multiplies three molalities: ψ, and Z × C."""
+    """Each term of the Gibbs energy that multiplies three molalities: ψ, ζ, and Z × C."""
     for i, j, k in combinations(range(len(ions)), 3):
-        psi = parameters.terms.get(("psi", frozenset((ions[i], ions[j], ions[k]))))
-        if psi is not None:
-            yield (i, j, k), psi
+        for term in ("psi", "zeta"):
+            value = parameters.terms.get((term, frozenset((ions[i], ions[j], ions[k]))))
+            if value is not None:
+                yield (i, j, k), value
     for i, j in combinations(range(len(ions)), 2):
         c_phi = parameters.terms.get(("cphi", frozenset((ions[i], ions[j]))))
         if c_phi is not None:
@@ -61,6 +63,8 @@ def _for_any_temperature(parameters: ParameterSet, ions: tuple[str, ...]) -> Int
     # Each term of a B or a Φ, as its two ions, the number of its shape, and its constant.
     pairs = list(combinations(range(n), 2))
     fitted = [(i, j, *term) for i, j in pairs for term in pair_terms(parameters, ions[i], ions[j])]
+    for i, ion in enumerate(ions):  # A neutral species meets itself too, in half as many pairs.
+        fitted += [(i, i, alpha, value / 2) for alpha, value in pair_terms(parameters, ion, ion)]
     alphas = sorted({alpha for _, _, alpha, _ in fitted} - {0.0})
     terms = [(i, j, [0.0, *alphas].index(alpha), value) for i, j, alpha, value in fitted]
     shapes = 1 + len(alphas)
@@ -82,8 +86,8 @@ def _for_any_temperature(parameters: ParameterSet, ions: tuple[str, ...]) -> Int
         on_shapes[:, j, shape * n + i] += 2 * value
     on_shapes[0, :, -1] = charge**2
     for (i, j, k), value in _cubic_terms(parameters, ions):
-        for ion, others in ((i, (j, k)), (j, (i, k)), (k, (i, j))):  # The product rule.
-            on_pairs[:, shapes + ion, column[others]] += value
+        for one_of, others in ((i, (j, k)), (j, (i, k)), (k, (i, j))):  # The product rule.
+            on_pairs[:, shapes + one_of, column[others]] += value
     return Interactions(
         alphas=np.array(alphas).reshape(-1, 1),
         electrostatic=bool(unequal),

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from brinelib.core.arrays import Composition, Floats, Mask, choice
-from brinelib.core.formulas import CHARGE
+from brinelib.core.formulas import CHARGE, ION_NAME
 from brinelib.core.inputs import brine_and_temperature
 from brinelib.core.ranges import Doubt
 from brinelib.core.tables import read_table
@@ -33,6 +33,8 @@ _JOINS = {
     "cphi": ["+-"],
     "theta": ["++", "--"],
     "psi": ["++-", "+--"],
+    "lambda": ["+0", "-0", "0"],
+    "zeta": ["+-0"],
 }
 
 
@@ -73,7 +75,7 @@ class ParameterSet:
             raise ValueError(message)
 
     def doubts(self, molality: Mapping[str, Floats]) -> Iterator[Doubt]:
-        """Where brines are too strong for the set, or hold a pair of ions that it lacks."""
+        """Where brines are too strong for the set, hold a pair that it lacks, or are known to miss."""
         for ion, m in molality.items():
             limit = self.highest_molality[ion]
             message = f"{ion} is above {limit:g} mol/kg, outside the range of the {self.name} "
@@ -83,6 +85,19 @@ class ParameterSet:
                 (molality[cation] > _TRACE) & (molality[anion] > _TRACE),
                 f"the {self.name} parameters have no term for {cation} with {anion}",
             )
+        if "Li" in molality:
+            divalent = molality.get("Mg", 0) + molality.get("Ca", 0)
+            yield Doubt(
+                (molality["Li"] > 1) & (divalent > 0.2) & (molality["Li"] + divalent > 4.5),
+                "this much Li with Mg or Ca is outside the range of the parameters: water activity is "
+                "up to 0.08 too low at 6 mol/kg of Li or less, and up to 0.23 above that",
+            )
+        if "Ba" in molality and self.name == "usgs":
+            yield Doubt(
+                molality["Ba"] > 0.15,
+                "Ba above 0.15 mol/kg is outside the range where usgs is good: its osmotic "
+                "coefficient of BaCl2 is up to 0.13 off, and that of hmw84 only 0.01",
+            )
 
 
 def _check_term(term: str, ions: list[str], limits: Mapping[str, float], file: str) -> None:
@@ -91,9 +106,12 @@ def _check_term(term: str, ions: list[str], limits: Mapping[str, float], file: s
     if term not in _JOINS:
         raise ValueError(f"{row}: unknown term {term!r}; choose from {', '.join(_JOINS)}")
     for ion in ions:
-        if ion not in limits:
+        if ion not in CHARGE:
+            raise ValueError(f"{row}: {ion} is not in ions.csv")
+        if ion in ION_NAME and ion not in limits:
             raise ValueError(f"{row}: {ion} has no limit for this set in pitzer_limits.csv")
-    signs = "".join(sorted("+" if CHARGE[ion] > 0 else "-" for ion in set(ions)))
+    sign_of = {1: "+", -1: "-", 0: "0"}
+    signs = "".join(sorted(sign_of[np.sign(CHARGE[ion])] for ion in set(ions)))
     if signs not in _JOINS[term]:
         raise ValueError(f"{row}: {term} joins ions of the signs {' or '.join(_JOINS[term])}")
 
@@ -101,7 +119,7 @@ def _check_term(term: str, ions: list[str], limits: Mapping[str, float], file: s
 @cache
 def _load(name: str) -> ParameterSet:
     every_limit = read_table("models/pitzer_limits")
-    if strays := set(every_limit.index).symmetric_difference(CHARGE):
+    if strays := set(every_limit.index).symmetric_difference(ION_NAME):
         raise ValueError(f"{', '.join(strays)} must be in both ions.csv and pitzer_limits.csv")
     limits = every_limit[name].dropna().to_dict()
     terms = {}
@@ -154,8 +172,8 @@ def alphas(first: str, second: str) -> dict[str, float]:
 
 
 def pair_terms(parameters: ParameterSet, first: str, second: str) -> Iterator[tuple[float, Floats]]:
-    """Each term of one pair's B or Φ, with its α (zero for a constant)."""
-    for term, alpha in {"beta0": 0.0, "theta": 0.0, **alphas(first, second)}.items():
+    """Each term of one pair's B, Φ or λ, with its α (zero for a constant)."""
+    for term, alpha in {"beta0": 0.0, "theta": 0.0, "lambda": 0.0, **alphas(first, second)}.items():
         value = parameters.terms.get((term, frozenset((first, second))))
         if value is not None:
             yield alpha, value
