@@ -2,7 +2,8 @@
 
 from brinelib.core.ranges import RangeWarning
 from brinelib.lab.analysis import analyze
-from brinelib.lab.samples import read_samples
+from brinelib.lab.reader import read_samples
+from brinelib.lab.scale import scale_limits
 from brinelib.models.carbonate import Speciation, speciate
 from brinelib.models.conductivity import conductivity_ms_cm
 from brinelib.models.evaporation import Evaporation, evaporate
@@ -27,6 +28,7 @@ __all__ = [
     "least_work",
     "read_samples",
     "saturation_indices",
+    "scale_limits",
     "speciate",
     "viscosity_mpa_s",
 ]

@@ -4,9 +4,10 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from brinelib.book import figure, printed_table
-from brinelib.book.brines import bittern_brines, saltworks_brines
-from brinelib.core.scales import salinity_g_kg
+from brinelib.book.brines import saltworks_brines
+from brinelib.core.scales import salinity_g_kg, solute_mass
 from brinelib.core.style import BLACK, BLUE, GREEN, ORANGE, PURPLE, RED
+from brinelib.models.bittern_activity import pair_salts
 
 
 def territory() -> Figure:
@@ -14,7 +15,9 @@ def territory() -> Figure:
     fig, (whole, near) = figure(2, height=5.6, height_ratios=[3, 2])
     table2, nitrates = printed_table("quenot", 2), printed_table("alvarez", 1)
     grid = np.meshgrid(table2["salinity"], table2.columns[1:].astype(float))
-    saltworks, bitterns = (salinity_g_kg(brines()) for brines in (saltworks_brines, bittern_brines))
+    saltworks = salinity_g_kg(saltworks_brines())
+    # As salts, which leaves out the chloride that no cation balances, as chapter 3 does.
+    bitterns = 1000 * solute_mass(pair_salts(printed_table("lychnos", 4)))
     hot = 1000 * nitrates["salt_fraction"], nitrates["temperature_k"] - 273.15
 
     whole.plot(*map(np.ravel, grid), ".", color=BLUE, label="1. Saline water (Quénot)")

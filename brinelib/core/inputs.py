@@ -39,7 +39,8 @@ def entries(composition: Composition, kind: str = "ion") -> dict[str, Any]:
     found = {}
     for written, values in composition.items():
         name = formula_of(str(written).removeprefix(_MOLALITY))
-        if in_table and not (name or str(written).startswith(_MOLALITY)):
+        is_amount = str(written).startswith(_MOLALITY) and not str(written).endswith("_sd")
+        if in_table and not (name or is_amount):
             continue
         if name in found:
             raise ValueError(f"{name} is given twice")

@@ -1,1 +1,7 @@
-"""A user's own samples: the sheet reader, the property table and the command line."""
+"""From a laboratory's sheet to answers.
+
+`reader` makes a table of molalities, and `waters` hands it on in batches, speciated where it has a
+pH. `properties` computes one batch, `uncertainty` repeats that with perturbed analyses, and
+`analysis` gathers the results. `scale` finds the recovery at which each scale forms. `notes` holds
+what to doubt about each row. `screen`, `output` and `plots` show the results, for `cli`.
+"""

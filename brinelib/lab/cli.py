@@ -9,76 +9,21 @@ import time
 import warnings
 from collections.abc import Callable, Sequence
 from pathlib import Path
+from types import ModuleType
+from typing import Any
 
 import pandas as pd
 
-from brinelib import __version__
-from brinelib.lab import output
+from brinelib.core.style import MARKERS
+from brinelib.lab import output, screen
 from brinelib.lab.analysis import property_table
-from brinelib.lab.samples import read_samples
+from brinelib.lab.arguments import parser
+from brinelib.lab.reader import read_samples
+from brinelib.lab.scale import index_curves, limit_table
+from brinelib.lab.waters import identity_of, molality_columns
 from brinelib.models.evaporation import evaporate
-from brinelib.models.minerals import SETS_WITH_MINERALS
-from brinelib.models.pitzer.parameters import SET_NAMES
 
-_LONG_ROWS, _LONG_BYTES = 20_000, 1_000_000
-
-
-def parser() -> argparse.ArgumentParser:
-    """The arguments of both commands."""
-    main = argparse.ArgumentParser(
-        prog="brinelib", description="Properties of brines, from a lab sheet."
-    )
-    main.add_argument("--version", action="version", version=__version__)
-    commands = main.add_subparsers(dest="command", required=True)
-
-    def command(
-        name: str, purpose: str, sets: Sequence[str], default: str
-    ) -> Callable[..., object]:
-        add = commands.add_parser(name, help=purpose, description=purpose).add_argument
-        add("file", metavar="FILE", type=Path, help="a CSV, TSV or xlsx file of water analyses")
-        add("--units", metavar="U", help="unit of the ions where the file gives none, such as mg/L")
-        add("--temperature", metavar="C", type=float, help="in °C, where the file gives none (25)")
-        add("--parameters", choices=sets, default=default, help=f"Pitzer parameter set ({default})")
-        add(
-            "--decimal",
-            choices=(".", ","),
-            metavar="MARK",
-            help="'.' or ',', if the file leaves it open",
-        )
-        add("--sheet", metavar="NAME", help="sheet of a workbook (the one with most ions)")
-        add("--encoding", metavar="NAME", help="code page, if the file is not Unicode (cp1252)")
-        return add
-
-    add = command("analyze", "Compute the properties of every sample.", SET_NAMES, "usgs")
-    add(
-        "--recovery",
-        metavar="R",
-        type=float,
-        default=0.0,
-        help="kg of water taken per kg, for the least work (0)",
-    )
-    add("-o", "--output", metavar="OUT", type=Path, help="write the table to a .csv or .xlsx file")
-
-    add = command(
-        "evaporate",
-        "List the minerals that one sample leaves as it dries.",
-        SETS_WITH_MINERALS,
-        "hmw84",
-    )
-    add("--sample", metavar="NAME", help="which sample, if the file has several")
-    add("--fractional", action="store_true", help="remove solids as they form")
-    add("--minerals", metavar="A,B", help="allow only these minerals")
-    add("--max-factor", metavar="F", type=float, help="stop at this concentration factor")
-    add("--min-humidity", metavar="PCT", type=float, help="stop at this relative humidity")
-    add(
-        "-o",
-        "--output",
-        metavar="OUT",
-        type=Path,
-        help="write the whole path to a .csv or .xlsx file",
-    )
-    add("--plot", metavar="OUT", type=Path, help="draw the minerals to a .png, .svg or .pdf file")
-    return main
+_LONG_ROWS, _LONG_BYTES, _CANDIDATES = 20_000, 1_000_000, 10
 
 
 def _say(message: object) -> None:
@@ -116,64 +61,158 @@ def _check_target(target: Path | None, source: Path, endings: Sequence[str]) -> 
         raise ValueError(f"cannot write {target}: its folder is missing, or it is not a plain file")
 
 
+def _candidates(samples: pd.DataFrame) -> str:
+    """Some samples, each with its row and whatever tells it from the others."""
+    shown = samples.head(_CANDIDATES)
+    telling = identity_of(shown).loc[:, lambda table: table.nunique() > 1].iloc[:, :3]
+    listed = [
+        f"{name!r} ({', '.join([f'#{row + 1}', *filter(None, telling.loc[row])])})"
+        for row, name in shown["sample"].items()
+    ]
+    if len(samples) > len(shown):
+        listed.append(f"and {len(samples) - len(shown):,} more")
+    return ", ".join(listed)
+
+
+def _row_of(samples: pd.DataFrame, wanted: str) -> int:
+    """The one row with this name, or else with it in another case, or else of this number."""
+    names, wanted = samples["sample"].astype(str), wanted.strip()
+    plain = names.str.split().str.join(" ").str.casefold()
+    for matches in (
+        samples[names == wanted],
+        samples[plain == " ".join(wanted.split()).casefold()],
+    ):
+        if len(matches) == 1:
+            return int(matches.index[0])
+        if len(matches) > 1:
+            raise ValueError(
+                f"{len(matches):,} samples are called {wanted!r}; choose one by its row, as in "
+                f"--sample '#{matches.index[0] + 1}': {_candidates(matches)}"
+            )
+    number = wanted.removeprefix("#")
+    if number.isdecimal() and 1 <= int(number) <= len(samples):
+        return int(number) - 1
+    similar = samples[plain.str.contains(wanted.casefold(), regex=False)]
+    listed = _candidates(similar if len(similar) else samples)
+    raise ValueError(f"no sample is called {wanted!r}; choose one with --sample: {listed}")
+
+
 def _read(options: argparse.Namespace) -> pd.DataFrame:
     _check_target(options.output, options.file, (".csv", ".xlsx"))
+    _check_target(options.plot, options.file, (".png", ".svg", ".pdf"))
     if options.file.stat().st_size > _LONG_BYTES:
         _status("reading the file")
     how = {name: getattr(options, name) for name in ("decimal", "sheet", "encoding")}
     try:
-        return read_samples(options.file, options.units, options.temperature, **how)
+        samples = read_samples(
+            options.file,
+            options.units,
+            options.temperature,
+            columns=dict(options.column or ()),
+            **how,
+        )
     except ValueError as error:
         raise ValueError(f"{options.file}: {error}") from None
+    if options.sample:
+        samples = samples.loc[
+            list(dict.fromkeys(_row_of(samples, name) for name in options.sample))
+        ]
+    failed = samples[molality_columns(samples)[0]].isna()
+    if failed.all():
+        name, why = samples.iloc[0][["sample", "notes"]]
+        raise ValueError(f"{options.file}: no sample can be used; the first, {name!r}, was {why}")
+    if failed.any():
+        _say(
+            f"{failed.sum():,} of {len(samples):,} samples could not be analysed; "
+            "their notes say why"
+        )
+    return samples
 
 
-def _print(table: pd.DataFrame, for_screen: Callable[[pd.DataFrame], str]) -> None:
+def _write(table: pd.DataFrame, path: Path) -> None:
+    output.write_file(table, path, _progress("writing", len(table)))
+    _say(f"wrote {len(table):,} rows of {table.shape[1]} columns to {path}")
+
+
+def _print(table: pd.DataFrame, for_screen: Callable[[pd.DataFrame, int], str]) -> None:
     if sys.stdout.isatty():
         _status("")
-        print(for_screen(table))
+        print(for_screen(table, shutil.get_terminal_size().columns))
     else:
         output.write_csv(table, sys.stdout, _progress("writing", len(table)))
 
 
+def _draw(path: Path, chart: Callable[[ModuleType], Any]) -> None:
+    from brinelib.lab import plots  # Matplotlib is slow to import.
+
+    with output.replacing(path) as scratch:
+        chart(plots).savefig(scratch, dpi=150)
+    _say(f"wrote the chart to {path}")
+
+
+def _few(table: pd.DataFrame) -> pd.DataFrame:
+    """As many of the samples that were analysed as a chart can hold."""
+    good = table[~table["notes"].str.startswith("not analysed")]
+    if len(good) > len(MARKERS):
+        _say(f"the chart shows the first {len(MARKERS)} samples; choose others with --sample")
+    return good.head(len(MARKERS))
+
+
 def _analyze(options: argparse.Namespace) -> None:
-    samples = _read(options)
-    rows = len(samples)
-    table = property_table(
-        samples, options.recovery, options.parameters, _progress("analysing", rows)
-    )
-    failed = table["salinity_g_kg"].isna()
-    if failed.all():
+    if 1 < options.recovery < 100:
         raise ValueError(
-            f"{options.file}: no sample can be used; the first was {table['notes'].iloc[0]}"
+            f"recovery must be below 1; for a percentage, write --recovery {options.recovery:g}%"
         )
+    samples = _read(options)
+    table = property_table(
+        samples,
+        options.recovery,
+        options.parameters,
+        options.uncertainty,
+        options.ph_uncertainty,
+        _progress("analysing", len(samples)),
+    )
     if options.output:
-        output.write_file(table, options.output, _progress("writing", rows))
+        _write(table, options.output)
     else:
-        _print(table, lambda t: output.properties_for_screen(t, shutil.get_terminal_size().columns))
-    if failed.any():
-        _say(f"{failed.sum():,} of {rows:,} samples could not be analysed; their notes say why")
+        _print(table, screen.properties)
+    if options.uncertainty is not None:
+        _say("the deviations come from the error of the analysis, and leave out that of the model")
+    if options.plot:
+        _draw(options.plot, lambda plots: plots.saturation_chart(_few(table)))
 
 
-def _one_sample(samples: pd.DataFrame, name: str | None) -> pd.Series:
-    matches = samples if name is None else samples[samples["sample"] == name.strip()]
-    if len(matches) > 1 and name is not None:
-        raise ValueError(f"{len(matches)} samples are called {name!r}; rename all but one")
-    if len(matches) != 1:
-        names = ", ".join(map(repr, samples["sample"].head(10))) + ", ..." * (len(samples) > 10)
-        problem = (
-            "the file has several samples" if name is None else f"no sample is called {name!r}"
-        )
-        raise ValueError(f"{problem}; choose one with --sample: {names}")
-    return matches.iloc[0]
+def _scale(options: argparse.Namespace) -> None:
+    samples = _read(options)
+    table = limit_table(
+        samples, options.co2, options.parameters, _progress("concentrating", len(samples))
+    )
+    if options.output:
+        _write(table, options.output)
+    else:
+        _print(table, screen.limits)
+    if options.plot:
+        curves = [
+            (name, index_curves(samples.loc[[row]], options.co2, options.parameters))
+            for row, name in _few(samples)["sample"].items()
+        ]
+        _draw(options.plot, lambda plots: plots.scale_chart(curves))
 
 
 def _evaporate(options: argparse.Namespace) -> None:
-    _check_target(options.plot, options.file, (".png", ".svg", ".pdf"))
-    sample = _one_sample(_read(options), options.sample)
-    if sample.filter(regex="^molality_").isna().any():
-        raise ValueError(f"sample {sample['sample']!r} was {sample['notes']}")
+    samples = _read(options)
+    if len(samples) > 1:
+        raise ValueError(
+            f"evaporate takes one sample; choose one with --sample: {_candidates(samples)}"
+        )
+    sample, humidity = samples.iloc[0].loc[:"notes"], options.min_humidity
     if sample["notes"]:
         _say(sample["notes"])
+    if humidity is not None and 0 < humidity <= 1:
+        _say(
+            f"--min-humidity is in per cent, so this is {humidity:g} %; "
+            f"did you mean {100 * humidity:g}?"
+        )
     with warnings.catch_warnings(action="ignore", category=UserWarning):  # The notes repeat them.
         run = evaporate(
             sample,
@@ -183,16 +222,14 @@ def _evaporate(options: argparse.Namespace) -> None:
             if options.minerals is None
             else options.minerals.replace(",", " ").split(),
             max_concentration_factor=options.max_factor,
-            min_humidity_pct=options.min_humidity,
+            min_humidity_pct=humidity,
+            log_pco2=options.log_pco2,
         )
     if options.output:
-        output.write_file(run.path, options.output, _progress("writing", len(run.path)))
+        _write(run.path, options.output)
     if options.plot:
-        from brinelib.lab.plots import mineral_sequence  # Matplotlib is slow to import.
-
-        with output.replacing(options.plot) as scratch:
-            mineral_sequence(run).savefig(scratch, dpi=150)
-    _print(run.events, output.events_for_screen)
+        _draw(options.plot, lambda plots: plots.mineral_sequence(run, sample["sample"]))
+    _print(run.events, screen.events)
     for note in run.notes:
         _say(note)
 
@@ -205,17 +242,17 @@ def main(arguments: Sequence[str] | None = None) -> int:
     try:
         with warnings.catch_warnings(action="default", category=UserWarning):
             warnings.showwarning = lambda message, *_, **__: _say(message)
-            (_analyze if options.command == "analyze" else _evaporate)(options)
+            {"analyze": _analyze, "scale": _scale, "evaporate": _evaporate}[options.command](
+                options
+            )
         sys.stdout.flush()
     except BrokenPipeError:  # The reader has seen enough, as with `| head`.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-    except (ValueError, OSError) as error:
-        named = isinstance(error, OSError) and error.filename
-        _say(
-            f"error: {named}: {error.strerror}"
-            if isinstance(error, OSError) and named
-            else f"error: {error}"
-        )
+    except OSError as error:
+        _say(f"error: {error.filename}: {error.strerror}" if error.filename else f"error: {error}")
+        return 2
+    except ValueError as error:
+        _say(f"error: {error}")
         return 2
     except KeyboardInterrupt:
         return 130

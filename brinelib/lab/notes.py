@@ -1,7 +1,7 @@
 """A note for each row of a table, built without a Python loop over the rows."""
 
 from collections.abc import Iterable
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -9,6 +9,15 @@ from numpy.typing import NDArray
 
 from brinelib.core.arrays import Mask
 from brinelib.core.ranges import Doubt
+
+
+class Remark(NamedTuple):
+    """Something to say of some rows, with each row's entry of `values` in place of ``{}``."""
+
+    where: Mask
+    text: str
+    values: NDArray[Any] | None = None
+    fatal: bool = False  # These rows cannot be analysed.
 
 
 class Notes:

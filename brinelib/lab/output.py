@@ -1,10 +1,9 @@
-"""Writing a table: to a terminal, a pipe, a CSV file or a workbook."""
+"""Writing a table: to a pipe, a CSV file or a workbook."""
 
 import os
 import re
 import shutil
 import tempfile
-import textwrap
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -12,12 +11,13 @@ from typing import Any, TextIO
 
 import pandas as pd
 
-from brinelib.lab.samples import CHUNK
+from brinelib.core.tables import read_table
+from brinelib.lab.reader.molalities import CHUNK
 
 Progress = Callable[[int], None]
 _FORMULA = re.compile(r"(?!-?\d+(\.\d+)?$)(\s*[=+@-]|[\t\r])")
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\ufffe\uffff]")
-_WORKBOOK_ROWS, _ON_SCREEN = 1_048_575, 24
+_WORKBOOK_ROWS = 1_048_575
 
 
 def visible(text: str) -> str:
@@ -39,40 +39,70 @@ def replacing(path: Path) -> Iterator[Path]:
         scratch.replace(target)
 
 
+def _guarded(text: object) -> object:
+    return f"'{text}" if isinstance(text, str) and _FORMULA.match(text) else text
+
+
 def write_csv(table: pd.DataFrame, file: TextIO, progress: Progress) -> None:
     """Write eight significant digits. An apostrophe goes before text that looks like a formula."""
+    options: dict[str, Any] = {"float_format": "%.8g", "lineterminator": "\n", "index": False}
     for start in range(0, max(len(table), 1), CHUNK):
-        part = table.iloc[start : start + CHUNK]
-        text = part.select_dtypes(exclude="number").map(
-            lambda t: "'" + t if _FORMULA.match(t) else t
-        )
-        options: dict[str, Any] = {"float_format": "%.8g", "lineterminator": "\n"}
-        part.assign(**text).to_csv(file, header=not start, index=False, **options)
+        part = table.iloc[start : start + CHUNK].copy()
+        for name in part.select_dtypes(exclude="number"):
+            part[name] = part[name].map(_guarded)
+        part.to_csv(file, header=False if start else [*map(_guarded, table)], **options)
         progress(start + len(part))
+
+
+def _explained(table: pd.DataFrame) -> dict[str, tuple[str, str]]:
+    """The format and the meaning of each of our own columns."""
+    entries = read_table("sheets/columns", dtype=str, keep_default_na=False)
+    return {  # A later match replaces an earlier, so si_halite_sd is a deviation and not an index.
+        name: (number_format, meaning)
+        for pattern, number_format, meaning in entries.itertuples()
+        for name in table.loc[:, : "notes" if "notes" in table else None]
+        if re.fullmatch(re.sub("<.*>", ".+", pattern), name)
+    }
 
 
 def _write_workbook(table: pd.DataFrame, path: Path, progress: Progress) -> None:
     from openpyxl import Workbook  # Slow to import, and only needed here.
     from openpyxl.cell import WriteOnlyCell
+    from openpyxl.styles import Font
+    from openpyxl.utils import get_column_letter
 
     if len(table) > _WORKBOOK_ROWS:
         raise ValueError(f"a workbook holds {_WORKBOOK_ROWS:,} rows; write a CSV file instead")
-    book = Workbook(write_only=True)
-    page = book.create_sheet("brinelib")
+    book, explained = Workbook(write_only=True), _explained(table)
+    page, key = book.create_sheet("brinelib"), book.create_sheet("brinelib columns")
     page.freeze_panes = "B2"
+    formats = [explained[name][0] if name in explained else "" for name in table]
+    for k, (name, column) in enumerate(table.head(1000).items(), 1):
+        longest = 9 if column.dtype.kind == "f" else max(map(len, map(str, column)), default=0)
+        page.column_dimensions[get_column_letter(k)].width = min(max(len(name), longest) + 3, 80)
+    key.column_dimensions["A"].width, key.column_dimensions["B"].width = 24, 150
 
-    def cell(value: Any) -> Any:
-        if not isinstance(value, str):
-            return None if pd.isna(value) else value
-        text = WriteOnlyCell(page, visible(value))
-        text.data_type = "s"  # Or "=1+1" would be stored as a formula.
-        return text
+    def cell(value: Any, number_format: str = "") -> Any:
+        if pd.isna(value):
+            return None
+        made = WriteOnlyCell(page, visible(value) if isinstance(value, str) else value)
+        if isinstance(value, str):
+            made.data_type = "s"  # Or "=1+1" would be stored as a formula.
+        elif number_format:
+            made.number_format = number_format
+        return made
 
-    page.append(list(table.columns))
+    headings = [cell(name) for name in table]
+    for heading in headings:
+        heading.font = Font(bold=True)
+    page.append(headings)
     for done, row in enumerate(table.itertuples(index=False), 1):
-        page.append([cell(value) for value in row])
+        page.append([*map(cell, row, formats)])
         if done % 2000 == 0:
             progress(done)
+    key.append(["column", "meaning"])
+    for name in table:
+        key.append([cell(name), explained[name][1] if name in explained else "From the sheet."])
     book.save(path)
 
 
@@ -84,50 +114,3 @@ def write_file(table: pd.DataFrame, path: Path, progress: Progress) -> None:
         else:
             with scratch.open("w", encoding="utf-8", newline="") as file:
                 write_csv(table, file, progress)
-
-
-def _figure(value: float, form: str = ".5g") -> str:
-    return "" if pd.isna(value) else format(value, form)
-
-
-def events_for_screen(events: pd.DataFrame) -> str:
-    """The events of an evaporation, as aligned text."""
-    return (
-        events.to_string(index=False, float_format=_figure) if len(events) else "No mineral forms."
-    )
-
-
-def properties_for_screen(table: pd.DataFrame, width: int) -> str:
-    """Samples side by side, as many as fit in `width`, each group followed by its notes."""
-    shown = table.head(_ON_SCREEN)
-    names = [visible(" ".join(name.split())) for name in shown["sample"]]
-    values = shown.drop(columns=["sample", "notes"])
-    indices = values.filter(regex="^si_")
-    far = indices.columns[~(indices > -2).any()]
-    forms = {
-        name: "z.2f" if name.startswith(("si_", "charge")) else ".5g"
-        for name in values.drop(columns=far)
-    }
-    text = pd.DataFrame(
-        {name: [_figure(x, form) for x in values[name]] for name, form in forms.items()}, names
-    )
-    across = max((width - 22) // (max(*map(len, names), 10) + 2), 1)
-    blocks = []
-    for start in range(0, len(shown), across):
-        part = slice(start, start + across)
-        notes = [
-            textwrap.fill(f"{name}: {visible(note)}", width, subsequent_indent="  ")
-            for name, note in zip(names[part], shown["notes"].iloc[part], strict=True)
-            if note
-        ]
-        blocks += [
-            text.iloc[part].T.to_string(col_space=11),
-            *(["\n".join(notes)] if notes else []),
-        ]
-    hidden = [f"{len(far)} minerals with an index below -2"] * bool(len(far))
-    hidden += [f"{len(table) - len(shown):,} more samples"] * (len(table) > len(shown))
-    if hidden:
-        blocks.append(
-            textwrap.fill(f"Not shown: {' and '.join(hidden)}. Use -o or a pipe for all.", width)
-        )
-    return "\n\n".join(blocks)

@@ -1,5 +1,7 @@
 """Pictures of results, shared by the command line and the book."""
 
+from collections.abc import Sequence
+
 import matplotlib
 import numpy as np
 import pandas as pd
@@ -7,13 +9,21 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 
 from brinelib.core.formulas import typeset
-from brinelib.core.style import BLACK, BLUE, COLOURS, GREY, MARKERS, RED, STYLE
+from brinelib.core.style import BLACK, BLUE, COLOURS, DASHES, GREY, MARKERS, RED, STYLE
+from brinelib.lab.scale import SCALES
 from brinelib.models.evaporation import Evaporation
-from brinelib.models.minerals import MINERAL_FORMULA
+from brinelib.models.minerals import MINERAL_FORMULA, MINERAL_NAME, SLOW_MINERALS
+
+_SUPERSATURATED = "#FCEFD0"
+
+
+def _literal(name: object) -> str:
+    """A sample's name, which Matplotlib must not take for mathematics."""
+    return " ".join(str(name).split())[:40].replace("$", r"\$")
 
 
 @matplotlib.rc_context(STYLE)
-def mineral_sequence(run: Evaporation) -> Figure:
+def mineral_sequence(run: Evaporation, title: str = "") -> Figure:
     """Where along an evaporation each mineral is present, under the humidity of the brine."""
     factor, names = run.path["concentration_factor"], run.events["mineral"].unique()
     end = max(factor.max(), 1.01) * 1.25
@@ -37,36 +47,86 @@ def mineral_sequence(run: Evaporation) -> Figure:
             size=9,
         )
     bars.set_yticks(
-        range(len(names)), [f"{name}\n{typeset(MINERAL_FORMULA[name])}" for name in names], size=8.5
+        range(len(names)),
+        [f"{MINERAL_NAME[name]}\n{typeset(MINERAL_FORMULA[name])}" for name in names],
+        size=8.5,
     )
     bars.set(xlabel="Concentration factor (initial ÷ remaining liquid water)")
     bars.set(xlim=(end**-0.06, end), ylim=(max(len(names), 1) - 0.4, -0.6))
     bars.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if end < 2000 else (1,)))
     bars.xaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
     bars.xaxis.set_minor_formatter(NullFormatter())
+    top.set_title(_literal(title))
     if not run.complete:
-        top.set_title("The path ends early: see the notes", color=RED)
+        top.set_title("The path ends early: see the notes", color=RED, loc="right")
     return fig
 
 
 @matplotlib.rc_context(STYLE)
 def saturation_chart(table: pd.DataFrame, lowest: float = -1.5) -> Figure:
-    """Saturation indices of up to eight samples, for the minerals that pass `lowest` in any."""
+    """Saturation indices of up to eight samples, for the minerals that pass `lowest` in any.
+
+    Minerals that are too slow to form come last. A table with deviations gets error bars.
+    """
     if len(table) > len(MARKERS):
         raise ValueError(f"the chart tells {len(MARKERS)} samples apart; select some rows first")
-    indices = table.filter(regex="^si_")
-    near = indices.max().where(lambda top: top > lowest).dropna().sort_values().index
-    fig = Figure(figsize=(6.6, 1.7 + 0.3 * len(near)))
+    indices = table.filter([f"si_{name}" for name in MINERAL_NAME]).rename(columns=lambda c: c[3:])
+    highest = indices.max().dropna().sort_values()
+    if not (highest.drop(list(SLOW_MINERALS), errors="ignore") > lowest).any():
+        lowest = highest.tail(5).min() - 0.5 if len(highest) else lowest  # A very fresh water.
+    near = sorted(highest.index[highest > lowest], key=lambda name: name not in SLOW_MINERALS)
+    has_bars = any(name.endswith("_sd") for name in table)
+    fig = Figure(figsize=(6.6, 1.7 + (0.42 if has_bars else 0.3) * len(near)))
     ax = fig.subplots()
-    right = np.nanmax([0.3, *indices.max()]) + 0.2
-    ax.axvspan(0, right, color="#FCEFD0", zorder=0)
+    right = max(0.3, *highest) + 0.3 if len(highest) else 0.5
+    ax.axvspan(0, right, color=_SUPERSATURATED, zorder=0)
     ax.axvline(0, color=GREY)
-    lines = [
-        ax.plot(row, range(len(near)), MARKERS[k], color=COLOURS[k], ms=7)[0]
-        for k, row in enumerate(indices[near].to_numpy())
-    ]
-    ax.set_yticks(range(len(near)), [name.removeprefix("si_") for name in near])
-    ax.set(xlabel="Saturation index, log(IAP/K); shaded is supersaturated", xlim=(lowest, right))
-    names = [str(name).replace("$", r"\$") for name in table["sample"]]
-    fig.legend(lines, names, loc="outside upper center", ncols=4)
+    marks = []
+    for k, row in enumerate(indices[near].to_numpy()):
+        bars = table.iloc[k][[f"si_{name}_sd" for name in near]].astype(float) if has_bars else None
+        # With bars, the samples stand a little apart so that each bar can be seen.
+        places = np.arange(len(near)) + (
+            0.6 * ((len(table) - 1) / 2 - k) / len(table) if has_bars else 0
+        )
+        drawn = ax.errorbar(
+            row, places, xerr=bars, fmt=MARKERS[k], color=COLOURS[k], ms=5 if has_bars else 7
+        )
+        marks.append(drawn.lines[0])
+    ax.set_yticks(
+        range(len(near)),
+        [MINERAL_NAME[m] + (" (slow)" if m in SLOW_MINERALS else "") for m in near],
+    )
+    label = "Saturation index, log(IAP/K); shaded is supersaturated"
+    if has_bars:
+        label += "\nBars: one standard deviation, from the error of the analysis alone"
+    ax.set(xlabel=label, xlim=(lowest, right))
+    fig.legend(marks, [*map(_literal, table["sample"])], loc="outside upper center", ncols=4)
+    return fig
+
+
+@matplotlib.rc_context(STYLE)
+def scale_chart(curves: Sequence[tuple[str, pd.DataFrame]]) -> Figure:
+    """Index against recovery: a panel for each sample's name and its `scale.index_curves`."""
+    across = min(len(curves), 2)
+    down = -(-len(curves) // across)
+    fig = Figure(figsize=(6.6 if across == 1 else 7.4, 0.9 + (3.2 if across == 1 else 2.5) * down))
+    lines = {}
+    for number, (name, indices) in enumerate(curves, 1):
+        ax = fig.add_subplot(down, across, number)
+        top = np.nanmax([1.0, *indices.iloc[0]]) + 1
+        ax.axhspan(0, top, color=_SUPERSATURATED, zorder=0)
+        for mineral, index in indices.items():
+            k = SCALES.index(str(mineral))
+            (lines[k],) = ax.plot(
+                100 * indices.index, index, DASHES[k % len(DASHES)], color=COLOURS[k]
+            )
+        ax.set(title=_literal(name), xlabel="Recovery (%)", ylabel="Saturation index")
+        ax.set(xlim=(0, 100), ylim=(-2.5, top))
+    order = sorted(lines)
+    fig.legend(
+        [lines[k] for k in order],
+        [MINERAL_NAME[SCALES[k]] for k in order],
+        loc="outside upper center",
+        ncols=3,
+    )
     return fig

@@ -17,7 +17,7 @@ from brinelib.core.labels import aligned, as_table, summary
 from brinelib.core.ranges import Doubt, warn
 from brinelib.models.minerals import indices_from_state
 from brinelib.models.pitzer.parameters import checked_brine
-from brinelib.models.pitzer.speciation import QUANTITIES, Species, alkalinity_of, solve
+from brinelib.models.pitzer.speciation import QUANTITIES, alkalinity_of, solve
 
 _LIMITS: dict[str, dict[str, Any]] = {
     "ph": {"below": 14},
@@ -73,14 +73,16 @@ class Speciation:
         return summary("Speciation", self.to_frame().filter([*QUANTITIES, "si_calcite"]))
 
 
-def doubts(found: Species, temperature_c: Floats) -> Iterator[Doubt]:
+def doubts(
+    species: Mapping[str, Floats], quantities: Mapping[str, Floats], temperature_c: Floats
+) -> Iterator[Doubt]:
     """Where a water has no solution, or its borate rests on constants for 25 °C."""
     yield Doubt(
-        np.isnan(found.quantities["ph"]),
+        np.isnan(quantities["ph"]),
         "no carbonate results: no water has that pH, alkalinity and carbon together",
     )
-    borate = sum(m for name, m in found.molality.items() if name.endswith("(OH)4"))
-    alkalinity = np.abs(found.quantities["alkalinity_eq_kgw"])
+    borate = sum(m for name, m in species.items() if name.endswith("(OH)4"))
+    alkalinity = np.abs(quantities["alkalinity_eq_kgw"])
     yield Doubt(
         (temperature_c < _COLD_C) & (borate > _BORATE_SHARE * alkalinity),
         "the borate constants are those of 25 °C, so in cold water pCO2 can be a third too high",
@@ -178,7 +180,7 @@ def speciate(
         for name, value in given.items()
     }
     found = solve(ions, t, chosen, **known)
-    warn([*chosen.doubts(ions), *doubts(found, t)])
+    warn([*chosen.doubts(ions), *doubts(found.molality, found.quantities, t)])
     return Speciation(
         **found.quantities,
         molality=found.molality,

@@ -57,7 +57,8 @@ def doubts(molality: dict[str, Floats], t: Floats, density_kg_m3: Floats) -> Ite
     yield Doubt(~usable, f"no conductivity: the model's range ends at {_HIGHEST_EQ_L:g} eq/L")
     yield Doubt(
         usable & (equivalents > _TESTED_EQ_L),
-        f"conductivity is untested above {_TESTED_EQ_L} eq/L, outside the range of any measured mixture",
+        f"conductivity is untested above {_TESTED_EQ_L} eq/L, "
+        "outside the range of any measured mixture",
     )
     borrowed = total(
         by_ion.get(ion, 0) for ion in ("CO3", "NO3", "NH4", "F", "Fe", "Mn", "Sr", "Ba")

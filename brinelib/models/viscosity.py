@@ -49,8 +49,8 @@ def doubts(molality: dict[str, Floats], salts: dict[str, Floats], t: Floats) -> 
     )
     yield Doubt(
         bittern & unbalanced,
-        "viscosity is unreliable in a bittern whose charge is out by over 1 %: on those measured it "
-        "is up to 56 % off",
+        "viscosity is unreliable in a bittern whose charge is out by over 1 %: on those "
+        "measured it is up to 56 % off",
     )
 
 

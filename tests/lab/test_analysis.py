@@ -7,9 +7,11 @@ from numpy.testing import assert_allclose
 import brinelib
 from benchmarks.brines import random_brines
 from brinelib.core.tables import DATA, read_table
-from brinelib.lab.samples import CHUNK
+from brinelib.lab.reader.molalities import CHUNK
 
 SEA = read_table("measured/reference_seawater")["molality"].to_dict()
+
+pytestmark = pytest.mark.filterwarnings("ignore:with a column of pH")
 
 
 def one(columns, **options):
@@ -56,7 +58,10 @@ def test_the_readers_notes_and_density_carry_through():
         (SEA | {"K": np.nan}, {}, "missing, so taken as zero: K", None),
         ({"Na": 20, "Cl": 20}, {}, "outside the range of the usgs", "conductivity_ms_cm"),
         ({"Na": 1e5, "Cl": 1e5}, {}, "outside the range", "conductivity_ms_cm"),
-        ({"Mg": 1, "SO4": 1}, {}, "conductivity is rough", None),
+        ({"Mg": 2.5, "SO4": 2.5}, {}, "viscosity is rough", None),
+        ({"Li": 4, "Mg": 1, "Cl": 6}, {}, "this much Li with Mg or Ca", None),
+        ({"Ba": 1, "Cl": 2}, {}, "BaCl2 is up to 0.13 off", None),
+        ({"Mg": 6.1, "Cl": 12.6, "SO4": 0.35}, {}, "up to 56 % off", "conductivity_ms_cm"),
         (SEA | {"temperature_c": 150}, {}, "0 to 100 °C only", "water_activity"),
         (SEA | {"temperature_c": -3}, {}, "no density", "density_kg_m3"),
         (SEA | {"temperature_c": 40}, {"parameters": "hmw84"}, "25 °C only", "si_halite"),
@@ -65,7 +70,7 @@ def test_the_readers_notes_and_density_carry_through():
         (
             SEA,
             {"recovery": 0.8},
-            "concentrate would precipitate anhydrite, celestite, goergeyite, gypsum",
+            "concentrate would precipitate anhydrite, celestite, gypsum",
             None,
         ),
         (SEA, {"recovery": 0.98}, "more water than there is", "least_work_kj_kg"),

@@ -1,4 +1,6 @@
 import io
+import re
+import shlex
 import sys
 
 import pandas as pd
@@ -37,10 +39,13 @@ def test_a_pipe_gets_csv_and_messages_go_to_standard_error(run):
 def test_a_terminal_gets_a_table_and_progress(run, tmp_path, monkeypatch):
     monkeypatch.setattr(sys.stdout, "isatty", lambda: True)
     monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
-    (tmp_path / "in.csv").write_text(SHEET + "\x1b[2J,100,154,1\n" * 20_000)
+    assert "\nwater_activity " in run("analyze in.csv")[1]
+    assert " ±" in run("analyze in.csv --uncertainty 3%")[1]
+    assert "halite" in run("scale in.csv")[1].splitlines()[2]
+    (tmp_path / "in.csv").write_text(SHEET + "\x1b[2J,100,54,1\n" * 20_000)
     _, out, err = run("analyze in.csv")
-    assert "\nwater_activity " in out
-    assert "19,979 more samples" in out
+    assert out.count("20,000 × charge imbalance") == 1
+    assert "18,003 more samples" in out
     assert "\x1b" not in out
     assert "analysing 16,384 of 20,003 rows" in err
 
@@ -49,6 +54,48 @@ def test_a_workbook_keeps_text_as_text(run):
     assert run("analyze in.csv -o out.xlsx")[:2] == (0, "")
     names = load_workbook("out.xlsx").active["A"][1:]
     assert [(c.value, c.data_type) for c in names] == [("007", "s"), ("typo", "s"), ("=1+1", "s")]
+
+
+def test_a_workbook_is_readable_explains_itself_and_reads_back(run):
+    _, _, err = run("analyze in.csv --uncertainty 3 -o out.xlsx")
+    assert re.search(r"wrote 3 rows of \d+ columns to out.xlsx", err)
+    page, key = load_workbook("out.xlsx").worksheets
+    meanings = dict(key.iter_rows(min_row=2, values_only=True))
+    assert list(meanings) == [cell.value for cell in page[1]]
+    assert "From the sheet." not in meanings.values()
+    assert "Standard deviation" in meanings["si_halite_sd"]
+    activity = next(cell for cell in page[1] if cell.value == "water_activity")
+    assert page.column_dimensions[activity.column_letter].width > len("water_activity")
+    assert activity.offset(1).number_format == "0.0000"
+    assert "not used" not in run("analyze out.xlsx")[2]
+
+
+@pytest.mark.parametrize("command", ["analyze", "scale", "evaporate"])
+def test_a_sample_by_name_in_any_case_or_by_row(run, tmp_path, command):
+    rows = "".join(f"Pan,{month},{k}000,{k}500\n" for k, month in enumerate(["May", "June"], 1))
+    (tmp_path / "in.csv").write_text(f"Name,Date,Na mg/L,Cl mg/L\n{rows}Well,May,3000,4600\n")
+    assert run(f"{command} in.csv --sample WELL")[:2] == run(f"{command} in.csv --sample 3")[:2]
+    assert run(f"{command} in.csv --sample #2 --plot chart.svg")[0] == 0
+    assert "Pan" in (tmp_path / "chart.svg").read_text()
+    status, _, err = run(f"{command} in.csv --sample pan")
+    assert status == 2
+    assert "'Pan' (#1, May), 'Pan' (#2, June)" in err
+
+
+def test_per_cent_signs_and_hints(run):
+    assert run("analyze in.csv --recovery 45%") == run("analyze in.csv --recovery 0.45")
+    status, _, err = run("evaporate in.csv --sample 007 --min-humidity 0.75")
+    assert status == 0
+    assert "did you mean 75?" in err
+
+
+@pytest.mark.parametrize("command", ["analyze", "scale", "evaporate"])
+def test_the_example_in_the_help_runs(run, tmp_path, capsys, command):
+    with pytest.raises(SystemExit):
+        main([command, "--help"])
+    *_, heading, row, _, _, example = capsys.readouterr().out.splitlines()
+    (tmp_path / "wells.csv").write_text(f"{heading}\n{row}")
+    assert main(shlex.split(example)[1:]) == 0
 
 
 def test_a_failed_write_leaves_the_old_file(run, tmp_path, monkeypatch):
@@ -72,10 +119,11 @@ def test_a_failed_write_leaves_the_old_file(run, tmp_path, monkeypatch):
         ("analyze in.csv -o link.csv", "never overwritten"),
         ("analyze in.csv -o out.doc", "must end in"),
         ("analyze in.csv -o no/out.csv", "folder is missing"),
-        ("analyze in.csv --recovery 1.5", "recovery must be below 1"),
+        ("analyze in.csv --recovery 1.5", "write --recovery 1.5%"),
+        ("analyze in.csv --column Fe=soup", "'soup'"),
         ("analyze in.csv --units furlongs", "unknown units"),
         ("analyze in.csv --temperature nan", "temperature"),
-        ("evaporate in.csv", "--sample: '007', 'typo'"),
+        ("evaporate in.csv", "--sample: '007' (#1), 'typo' (#2)"),
         ("evaporate in.csv --sample 7", "no sample is called"),
         ("evaporate in.csv --sample typo", "2l400"),
     ],

@@ -12,9 +12,9 @@ from numpy.testing import assert_allclose
 from openpyxl import Workbook
 
 from brinelib import read_samples
-from brinelib.lab import files
-from brinelib.lab.cells import Kind, parse_cell
-from brinelib.lab.vocabulary import quantity
+from brinelib.lab.reader import grid
+from brinelib.lab.reader.cells import Kind, parse_cell
+from brinelib.lab.reader.headings import quantity
 from brinelib.models.laliberte import density_kg_m3
 
 NAMES, DENSITY, CELSIUS = ["007", "Río 2"], np.array([1.02, 1.15]), np.array([20.0, 35.0])
@@ -203,7 +203,7 @@ def test_units_from_a_column_an_option_or_a_caption(read):
         "Mg": ["Mg", "MG MG/L", "mg_mg_l", "Mg g/L", "Mg kg/m3"],
         "K": ["K", "k+", "K g/kg", "Potassium"],
         "": [
-            "Na+K",
+            "Ca+Mg",
             "Na/Cl",
             "mg/L",
             "Cl2",
@@ -280,7 +280,7 @@ def test_results_given_twice_in_a_long_table(read):
     assert_right(read([*rows, ["007", "Sodium", 9999, "mg/L", "Total"]]))
     assert (
         "Na is given twice"
-        in read([*rows, ["007", "Sodium", 9999, "mg/L", "Dissolved"]])["notes"][0]
+        in read([*rows, ["007", "Sodium", 5000, "mg/L", "Dissolved"]])["notes"][0]
     )
 
 
@@ -292,12 +292,12 @@ def test_alkalinity_less_carbonate_is_bicarbonate(read):
 @pytest.mark.filterwarnings("default")
 def test_whatever_is_not_used_is_named_once(read):
     rows = [
-        [*row, *extra] for row, extra in zip(wide(), [("NO3", "pH"), (1, 7), (2, 8)], strict=True)
+        [*row, *extra] for row, extra in zip(wide(), [("Zinc", "Eh"), (1, 7), (2, 8)], strict=True)
     ]
     with pytest.warns(UserWarning) as said:
         read(as_workbook([*rows, [], ["Checked twice"]], wide()))
     text = " ".join(str(warning.message) for warning in said)
-    assert [text.count(word) for word in ("NO3", "pH", "Checked twice", "Sheet2")] == [1, 1, 1, 1]
+    assert [text.count(word) for word in ("Zinc", "Eh", "Checked twice", "Sheet2")] == [1, 1, 1, 1]
 
 
 def test_the_decimal_mark_can_be_settled_or_given(read):
@@ -332,7 +332,7 @@ def test_another_code_page(read):
         (b"", "empty"),
         (bytes(range(256)) * 9, "not a text file"),
         (b"PK\x03\x04 broken", "not a readable xlsx"),
-        (b"\xd0\xcf\x11\xe0", "old or password"),
+        (b"\xd0\xcf\x11\xe0", "damaged or has a password"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )
@@ -342,8 +342,8 @@ def test_refusals_name_the_cause(read, content, cause):
 
 
 def test_size_limits(read, monkeypatch):
-    monkeypatch.setattr(files, "MOST_BYTES", 10_000)
-    monkeypatch.setattr(files, "MOST_CELLS", 1_000)
+    monkeypatch.setattr(grid, "MOST_BYTES", 10_000)
+    monkeypatch.setattr(grid, "MOST_CELLS", 1_000)
     packed = io.BytesIO()
     with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("xl/workbook.xml", " " * 20_000)

@@ -1,5 +1,6 @@
 """Density, viscosity and conductivity against other programs and measurements."""
 
+import gsw
 import numpy as np
 import pandas as pd
 import pytest
@@ -10,12 +11,12 @@ from numpy.testing import assert_allclose
 from thermo.electrochem import Laliberte_density, Laliberte_viscosity
 
 from benchmarks import phreeqc_peer
-from brinelib import RangeWarning
-from brinelib.book import measured_table
+from brinelib import RangeWarning, viscosity_mpa_s
+from brinelib.book import measured_table, printed_table
 from brinelib.book.brines import bittern_brines, saltworks_brines
 from brinelib.core import water
 from brinelib.core.ions import dissociate
-from brinelib.core.scales import mass_fractions, salinity_g_kg
+from brinelib.core.scales import mass_fractions, molality_from_molonity, salinity_g_kg
 from brinelib.models import laliberte, saline_water
 from brinelib.models.conductivity import conductivity_ms_cm
 
@@ -59,23 +60,50 @@ def test_pure_water():
     assert conductivity_ms_cm({"Na": 0, "Cl": 0}) == 0
 
 
-@pytest.mark.parametrize("t", [15, 35])
+@pytest.mark.parametrize("t", [15, 25])
 def test_conductivity_follows_phreeqc_to_halite_saturation(t):
     ponds = saltworks_brines().loc[:10]
     theirs = phreeqc_peer.solutions(ponds, t, phreeqc_peer.PROPERTIES)()["conductivity_ms_cm"]
     assert_allclose(conductivity_ms_cm(ponds, t), theirs, rtol=0.03)
 
 
-def test_conductivity_extrapolates_to_measured_nacl_at_90_c():
+def test_conductivity_follows_measured_nacl_from_5_to_90_c():
     measured = measured_table("nacl_conductivity")
-    with pytest.warns(RangeWarning, match="temperature"):
-        ours = conductivity_ms_cm(dissociate({"NaCl": measured.index}), measured["temperature_c"])
-    assert_allclose(ours, measured["conductivity_ms_cm"], rtol=0.03)
+    ours = conductivity_ms_cm(dissociate({"NaCl": measured.index}), measured["temperature_c"])
+    assert_allclose(ours, measured["conductivity_ms_cm"], rtol=0.02)
 
 
-def test_bitterns_have_no_conductivity():
+def test_conductivity_follows_measured_nacl_to_saturation_from_5_to_35_c():
+    molar = printed_table("quenot", 1, corrected=True)
+    molonity, t = np.meshgrid(molar.index, molar.columns, indexing="ij")
+    brine = molality_from_molonity({"NaCl": molonity})
+    measured = molar * molonity * laliberte.density_kg_m3(brine, t) / 1000
+    assert_allclose(conductivity_ms_cm(brine, t), measured, rtol=0.03)
+
+
+def test_conductivity_of_seawater_from_5_to_35_c():
+    t, sea = np.arange(5, 36), measured_table("reference_seawater")["molality"]
+    assert_allclose(conductivity_ms_cm(sea, t), gsw.C_from_SP(35, t, 0), rtol=0.015)
+
+
+def test_bitterns_get_a_doubt_and_then_no_conductivity():
+    with pytest.warns(RangeWarning, match="untested above 6.5"):
+        assert conductivity_ms_cm({"MgCl2": 4.5}) > 0
     with pytest.warns(RangeWarning, match="no conductivity"):
-        assert np.isnan(conductivity_ms_cm({"Mg": 4.5, "Cl": 9}))
+        assert np.isnan(conductivity_ms_cm({"CaCl2": 7}))
+
+
+def test_the_mended_viscosity_differs_from_the_published_only_by_calcium():
+    assert viscosity_mpa_s({"NaCl": 2}, 40) == laliberte.viscosity_mpa_s({"NaCl": 2}, 40)
+    # Measured at 25 °C, as given in the test files of PHREEQC.
+    assert_allclose(viscosity_mpa_s({"CaCl2": [0.5, 1, 3]}), [1.0322, 1.1902, 2.238], rtol=0.005)
+
+
+@pytest.mark.parametrize("t", [10, 40, 60])
+def test_the_mended_calcium_chloride_follows_phreeqc_over_temperature(t):
+    brines = dissociate({"CaCl2": [0.25, 0.5, 1, 1.5]})
+    theirs = phreeqc_peer.solutions(brines, t, phreeqc_peer.PROPERTIES)()["viscosity_mpa_s"]
+    assert_allclose(viscosity_mpa_s(brines, t), theirs, rtol=0.03)
 
 
 def test_stored_phreeqc_results_are_what_it_gives():

@@ -75,7 +75,7 @@ class ParameterSet:
             raise ValueError(message)
 
     def doubts(self, molality: Mapping[str, Floats]) -> Iterator[Doubt]:
-        """Where brines are too strong for the set, hold a pair that it lacks, or are known to miss."""
+        """Where brines are too strong, hold a pair that the set lacks, or are known to miss."""
         for ion, m in molality.items():
             limit = self.highest_molality[ion]
             message = f"{ion} is above {limit:g} mol/kg, outside the range of the {self.name} "
@@ -89,8 +89,8 @@ class ParameterSet:
             divalent = molality.get("Mg", 0) + molality.get("Ca", 0)
             yield Doubt(
                 (molality["Li"] > 1) & (divalent > 0.2) & (molality["Li"] + divalent > 4.5),
-                "this much Li with Mg or Ca is outside the range of the parameters: water activity is "
-                "up to 0.08 too low at 6 mol/kg of Li or less, and up to 0.23 above that",
+                "this much Li with Mg or Ca is outside the range of the parameters: water "
+                "activity is up to 0.08 too low with up to 6 mol/kg of Li, and 0.23 above that",
             )
         if "Ba" in molality and self.name == "usgs":
             yield Doubt(

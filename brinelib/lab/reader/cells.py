@@ -1,4 +1,4 @@
-"""From cells to numbers: decimal marks, thousands separators, non-detects and gaps."""
+"""What a cell holds: decimal marks, thousands separators, non-detects and gaps."""
 
 import re
 import unicodedata
@@ -12,8 +12,11 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from brinelib.core.arrays import Floats
-from brinelib.lab.vocabulary import CELL_WORDS, is_unit, squashed
+from brinelib.lab.reader.headings import is_unit, squashed, words_of
 
+CELL_WORDS = words_of("cell")
+# What databases write for "no value".
+_SENTINELS = (-99, -99.9, -99.99, -999, -999.9, -999.99, -9999, -9999.9, -9999.99, -99999, -999999)
 _NUMBER = re.compile(r"([+-]?)([.,]?\d(?:[\d.,]|[ '’](?=\d{3}))*)([eE][+-]?\d+)?\s*(.*)", re.DOTALL)
 # Digits may be ungrouped, grouped in threes, or grouped the Indian way, as in 1,26,500.
 _WRITTEN_WITH = {
@@ -43,7 +46,7 @@ class Parsed(NamedTuple):
     """A column of cells. `units` holds any unit written after each number."""
 
     values: Floats
-    kinds: NDArray[np.int_]
+    kinds: NDArray[np.int8]
     units: NDArray[np.object_] | None = None
 
 
@@ -74,13 +77,14 @@ def parse_cell(cell: Any, mark: str | None) -> tuple[float, Kind, str]:
     text = _cleaned(cell)
     if text.startswith(("<", "≤")):
         return 0.0, Kind.NOT_DETECTED, ""
-    if not (found := _NUMBER.fullmatch(text)):
+    found = _NUMBER.fullmatch(text)
+    if not found:
         word = CELL_WORDS.get(squashed(text[:60]), "" if text.strip("-–—./?") else "missing")
         if word == "not detected":
             return 0.0, Kind.NOT_DETECTED, ""
         return np.nan, Kind.MISSING if word == "missing" else Kind.UNREADABLE, ""
     sign, digits, exponent, rest = found.groups("")
-    if rest == "U":
+    if rest in ("U", "UJ", "<"):
         return 0.0, Kind.NOT_DETECTED, ""
     readings, footnote = _readings(digits), bool(_FOOTNOTE.fullmatch(rest))
     if not readings or not (footnote or rest in ("", "C", "F", "K") or is_unit(rest)):
@@ -93,6 +97,8 @@ def parse_cell(cell: Any, mark: str | None) -> tuple[float, Kind, str]:
     value = float(sign + readings[mark or "."] + exponent)
     if not np.isfinite(value):
         return np.nan, Kind.UNREADABLE, ""
+    if value in _SENTINELS:
+        return np.nan, Kind.MISSING, ""
     return value, Kind.FLAGGED if footnote else Kind.NUMBER, "" if footnote else rest
 
 
@@ -123,7 +129,10 @@ def clear_winner(votes: Counter[str]) -> str | None:
 def parse_column(cells: NDArray[Any], mark: str | None) -> Parsed:
     """Every cell of a column, given the decimal `mark` if it is known."""
     if cells.dtype != object:
-        kinds = np.select([np.isnan(cells), np.isinf(cells)], [Kind.MISSING, Kind.UNREADABLE])
+        if (cells < 0).any():
+            cells = np.where(np.isin(cells, _SENTINELS), np.nan, cells)
+        kinds = np.zeros(len(cells), dtype=np.int8)
+        kinds[np.isnan(cells)], kinds[np.isinf(cells)] = Kind.MISSING, Kind.UNREADABLE
         return Parsed(cells, kinds)
     try:  # Most columns hold plain numbers throughout, and NumPy reads those far faster.
         text = "\n".join(cells)
@@ -134,4 +143,4 @@ def parse_column(cells: NDArray[Any], mark: str | None) -> Parsed:
     codes, distinct = pd.factorize(cells, use_na_sentinel=False)
     parsed = np.array([parse_cell(cell, mark) for cell in distinct], dtype=object).reshape(-1, 3)
     units = parsed[codes, 2] if parsed[:, 2].any() else None
-    return Parsed(parsed[:, 0].astype(float)[codes], parsed[:, 1].astype(int)[codes], units)
+    return Parsed(parsed[:, 0].astype(float)[codes], parsed[:, 1].astype(np.int8)[codes], units)

@@ -1,4 +1,4 @@
-"""From a file's bytes to rows of cells: size limits, encodings, delimiters and workbooks."""
+"""Stage 1. From a file's bytes to rectangles of cells: encodings, delimiters and workbooks."""
 
 import codecs
 import csv
@@ -9,13 +9,13 @@ import zipfile
 from collections.abc import Iterable, Iterator
 from datetime import datetime
 from itertools import islice
-from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from brinelib.lab.vocabulary import is_unit, quantity, role
+from brinelib.lab.reader.dialects import as_plain_table
+from brinelib.lab.reader.headings import is_unit, quantity, role
 
 MOST_BYTES, MOST_ROWS, MOST_CELLS = 200_000_000, 2_000_000, 30_000_000
 _DELIMITERS = "\t;|,"
@@ -35,27 +35,35 @@ class Grid(NamedTuple):
     lengths: NDArray[np.int_]  # How many cells each row really had.
     delimiter: str = ""
     name: str = ""
+    messages: tuple[str, ...] = ()
 
 
-def _too_large(limit: str) -> ValueError:
+def too_large(limit: str) -> ValueError:
     return ValueError(f"the file is too large: the limit is {limit}; split it into parts")
 
 
 def _grid(rows: Iterable[list[Any]], delimiter: str = "", name: str = "") -> Grid:
-    flat, lengths, width = [], [], 1
+    flat: list[Any] = []
+    lengths: list[int] = []
+    width = blanks = 0
     for row in rows:
+        blanks = 0 if row else blanks + 1
+        if blanks > 1000:  # One coloured cell far down a sheet can make a million blank rows.
+            continue
         flat += row
         lengths.append(len(row))
-        width = max(width, len(row))
+        width = max(width, len(row), 1)
         if len(lengths) * width > MOST_CELLS or len(lengths) > MOST_ROWS:
-            raise _too_large(f"{MOST_ROWS:,} rows and {MOST_CELLS:,} cells")
-    counts = np.array(lengths, dtype=int)
+            raise too_large(f"{MOST_ROWS:,} rows and {MOST_CELLS:,} cells")
+    counts, width = np.array(lengths, dtype=int), max(width, 1)
     cells = np.full((len(counts), width), "", dtype=object)
     cells[np.arange(width) < counts[:, None]] = np.array(flat, dtype=object)
     return Grid(cells, counts if delimiter else np.full_like(counts, width), delimiter, name)
 
 
-def _decoded(data: bytes, encoding: str | None, messages: list[str]) -> str:
+def _decoded(data: bytes, encoding: str | None) -> tuple[str, tuple[str, ...]]:
+    """The text, and anything to say about its encoding."""
+    messages = []
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), encoding)
     if not encoding and data[:400].count(0) > len(data[:400]) / 4:
         encoding = "utf-16-le" if data[1:400:2].count(0) > data[:400:2].count(0) else "utf-16-be"
@@ -66,7 +74,7 @@ def _decoded(data: bytes, encoding: str | None, messages: list[str]) -> str:
     except UnicodeError:
         if encoding:
             raise ValueError(
-                f"the file is not valid {encoding} text; save it as CSV or xlsx"
+                f"the file is not valid {encoding} text; try another --encoding, or none"
             ) from None
         text = data.decode("utf-8", errors="replace")
         damaged = text.count("\ufffd")
@@ -79,15 +87,15 @@ def _decoded(data: bytes, encoding: str | None, messages: list[str]) -> str:
             )
     text = text.rstrip("\0\x1a")
     if "\0" in text:
-        raise ValueError("this is not a text file or an xlsx workbook")
-    return text
+        raise ValueError("this is not a text file or an Excel workbook")
+    return text, tuple(messages)
 
 
 def _text_grid(text: str) -> Grid:
     if text.count("\n") > MOST_ROWS:
-        raise _too_large(f"{MOST_ROWS:,} rows")
+        raise too_large(f"{MOST_ROWS:,} rows")
     lines = io.StringIO(text, newline=None)
-    head = [line[:20_000] for line in islice(lines, 200)]
+    head = [line[:200_000] for line in islice(lines, 200)]
 
     def known_words(delimiter: str) -> int:
         cells = {cell.strip('" \n') for line in head for cell in line.split(delimiter)}
@@ -112,37 +120,45 @@ def _text_grid(text: str) -> Grid:
     return grid
 
 
-def _cell_value(cell: Any) -> Any:
-    """A workbook cell as its author sees it."""
-    value = cell.value
+def _shown(value: Any, number_format: str) -> Any:
+    """A workbook's cell as its author sees it."""
     if value is None:
         return ""
     if isinstance(value, datetime):
         return value.isoformat(" ").removesuffix(" 00:00:00")
     if isinstance(value, bool) or not isinstance(value, int | float):
         return str(value)
-    shown = cell.number_format or ""
-    if shown.startswith(('"<', "\\<")):
+    # Quoted and escaped text is only shown. A bare per cent sign multiplies by 100 as well.
+    for_positive = re.sub(r"\[.*?\]|[_*].", "", number_format).split(";")[0]
+    if "<" in for_positive:
         return f"<{value}"
-    if re.fullmatch("00+", shown) and value == int(value):
-        return f"{int(value):0{len(shown)}}"
-    return f"{100 * value:.12e} %" if shown.endswith("0%") else value
+    if "%" in for_positive:
+        scale = 100 if "%" in re.sub(r'".*?"|\\.', "", for_positive) else 1
+        return f"{scale * value:.12e} %"
+    if re.fullmatch("00+", for_positive) and value == int(value):
+        return f"{int(value):0{len(for_positive)}}"
+    return value
 
 
-def _spread_merged(cells: NDArray[np.object_], sheet_xml: bytes) -> None:
+def _trimmed(row: list[Any]) -> list[Any]:
+    """A row without the empty cells at its end, which may be there only for their colour."""
+    while row and row[-1] == "":
+        row.pop()
+    return row
+
+
+def _spread_merged(cells: NDArray[np.object_], ranges: Iterable[tuple[int, ...]]) -> None:
     """Copy a merged cell over its range. Text that only spans columns, like a title, stays put."""
-    from openpyxl.utils import range_boundaries
-
-    for merged in re.findall(rb'mergeCell ref="([A-Z]{1,3}\d+:[A-Z]{1,3}\d+)"', sheet_xml):
-        left, top, right, bottom = range_boundaries(merged.decode())
-        block = cells[top - 1 : bottom, left - 1 : right]
+    for top, bottom, left, right in ranges:
+        block = cells[top:bottom, left:right]
         if block.size:
             value = block[0, 0]
             block[:, : None if not isinstance(value, str) or is_unit(value) else 1] = value
 
 
-def _workbook_grids(data: bytes, sheet: str | None) -> Iterator[Grid]:
+def _xlsx_grids(data: bytes) -> Iterator[Grid]:
     from openpyxl import load_workbook  # Slow to import, and only needed here.
+    from openpyxl.utils import range_boundaries
 
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
@@ -153,39 +169,62 @@ def _workbook_grids(data: bytes, sheet: str | None) -> Iterator[Grid]:
     except Exception as error:  # A damaged archive can fail in any layer of the library.
         raise ValueError(f"this is not a readable xlsx workbook ({error})") from None
     if unpacked > MOST_BYTES:
-        raise _too_large(f"{MOST_BYTES // 10**6} MB once unpacked")
-    if sheet is not None and sheet not in book.sheetnames:
-        raise ValueError(f"no sheet is called {sheet!r}; choose from {', '.join(book.sheetnames)}")
+        raise too_large(f"{MOST_BYTES // 10**6} MB once unpacked")
 
     def rows(page: Any) -> Iterator[list[Any]]:
         page.reset_dimensions()  # The stated size is often wrong.
         try:
-            yield from ([_cell_value(cell) for cell in row] for row in page.iter_rows())
+            for row in page.iter_rows():
+                yield _trimmed([_shown(cell.value, cell.number_format or "") for cell in row])
         except Exception as error:
             raise ValueError(f"sheet {page.title!r} is damaged ({error})") from None
 
     for page in sorted(book.worksheets, key=lambda page: page.sheet_state != "visible"):
-        if sheet in (None, page.title):
-            grid = _grid(rows(page), name=page.title)
-            # In its fast mode, openpyxl gives no public way to the merged ranges.
-            with page._get_source() as source:
-                _spread_merged(grid.cells, source.read())
-            yield grid
+        grid = _grid(rows(page), name=page.title)
+        # In its fast mode, openpyxl gives no public way to the merged ranges.
+        with page._get_source() as source:
+            merged = re.findall(rb'mergeCell ref="([A-Z]{1,3}\d+:[A-Z]{1,3}\d+)"', source.read())
+        corners = (range_boundaries(text.decode()) for text in merged)
+        _spread_merged(
+            grid.cells, ((top - 1, end, left - 1, right) for left, top, right, end in corners)
+        )
+        yield grid
 
 
-def grids(
-    path: Path, sheet: str | None, encoding: str | None, messages: list[str]
-) -> Iterator[Grid]:
+def _xls_grids(data: bytes) -> Iterator[Grid]:
+    import xlrd  # Only needed here.
+
+    try:
+        book = xlrd.open_workbook(file_contents=data, formatting_info=True, logfile=io.StringIO())
+    except Exception:
+        raise ValueError(
+            "this Excel file is damaged or has a password; save it as xlsx or CSV"
+        ) from None
+
+    def shown(cell: Any) -> Any:
+        value = cell.value
+        if cell.ctype == xlrd.XL_CELL_DATE:
+            value = xlrd.xldate_as_datetime(value, book.datemode)
+        elif cell.ctype in (xlrd.XL_CELL_ERROR, xlrd.XL_CELL_BOOLEAN):
+            value = "#ERROR" if cell.ctype == xlrd.XL_CELL_ERROR else bool(value)
+        elif cell.ctype == xlrd.XL_CELL_NUMBER and value.is_integer():
+            value = int(value)
+        return _shown(value, book.format_map[book.xf_list[cell.xf_index].format_key].format_str)
+
+    for page in sorted(book.sheets(), key=lambda page: page.visibility):
+        grid = _grid((_trimmed([*map(shown, row)]) for row in page.get_rows()), name=page.name)
+        _spread_merged(grid.cells, page.merged_cells)
+        yield grid
+
+
+def grids(data: bytes, encoding: str | None = None) -> Iterator[Grid]:
     """The one grid of a text file, or one for each sheet of a workbook."""
-    with path.open("rb") as file:
-        # A pipe has no size to ask for, so the read itself is bounded too.
-        if path.stat().st_size > MOST_BYTES or len(data := file.read(MOST_BYTES + 1)) > MOST_BYTES:
-            raise _too_large(f"{MOST_BYTES // 10**6} MB")
     if not data.strip():
         raise ValueError("the file is empty")
     if data.startswith(b"\xd0\xcf\x11\xe0"):
-        raise ValueError("this is an old or password-protected Excel file; save it as xlsx or CSV")
-    if data.startswith(b"PK\x03\x04"):
-        yield from _workbook_grids(data, sheet)
+        yield from _xls_grids(data)
+    elif data.startswith(b"PK\x03\x04"):
+        yield from _xlsx_grids(data)
     else:
-        yield _text_grid(_decoded(data, encoding, messages))
+        text, messages = _decoded(data, encoding)
+        yield _text_grid(as_plain_table(text))._replace(messages=messages)

@@ -1,0 +1,128 @@
+"""Results as text for a terminal."""
+
+import re
+import textwrap
+from collections import Counter
+
+import pandas as pd
+
+from brinelib.lab.output import visible
+from brinelib.lab.waters import identity_of
+from brinelib.models.minerals import MINERAL_NAME, SLOW_MINERALS
+
+_HANDFUL, _MOST_LINES, _MOST_NOTES = 6, 2000, 25
+# For one line a sample: each column's short heading and its format.
+_MAIN_RESULTS = {
+    "salinity_g_kg": ("g/kg", ".4g"),
+    "charge_balance_pct": ("balance %", "z.1f"),
+    "water_activity": ("activity", ".4f"),
+    "density_kg_m3": ("kg/m³", ".1f"),
+}
+
+
+def _figure(value: float, form: str = ".5g") -> str:
+    return "" if pd.isna(value) else format(value, form)
+
+
+def _short(texts: pd.Series, most: int = 24) -> list[str]:
+    plain = (visible(" ".join(str(text).split())) for text in texts)
+    return [text if len(text) <= most else text[: most - 1] + "…" for text in plain]
+
+
+def events(table: pd.DataFrame, width: int) -> str:
+    """The events of an evaporation."""
+    named = table.assign(mineral=table["mineral"].map(MINERAL_NAME))
+    return named.to_string(index=False, float_format=_figure) if len(table) else "No mineral forms."
+
+
+def _counted_notes(notes: pd.Series, width: int) -> str:
+    """Each distinct note once, with the number of samples that have it."""
+    counts: Counter[str] = Counter()
+    for text, samples in notes[notes != ""].value_counts().items():
+        # Notes that differ only in a percentage or a quoted cell say the same thing.
+        general = re.sub(
+            r"(?<=imbalance of )\S+|(?<=density is )-?\d\S*|'[^']*'(?= under)", "…", str(text)
+        )
+        counts.update(dict.fromkeys(general.split("; "), samples))
+    lines = [
+        textwrap.fill(f"{count:>6,} × {visible(note)}", width, subsequent_indent=" " * 9)
+        for note, count in counts.most_common(_MOST_NOTES)
+    ]
+    if len(counts) > _MOST_NOTES:
+        lines.append(f"and {len(counts) - _MOST_NOTES} rarer notes")
+    return "\n".join(["Notes, with the number of samples:", *lines]) if lines else ""
+
+
+def _lines(table: pd.DataFrame, results: dict[str, list[str]], width: int) -> str:
+    """One line a sample, with its `results` and as much of its identity as fits, then the notes."""
+    shown = table.head(_MOST_LINES)
+    text = pd.DataFrame({"row": shown.index + 1, "sample": _short(shown["sample"], 16), **results})
+    if shown["sample"].duplicated().any():
+        for name, column in (
+            identity_of(shown).loc[:, lambda t: t.nunique() > 1].iloc[:, :3].items()
+        ):
+            wider = text.assign(**{visible(str(name))[:12]: _short(column, 12)})
+            if len(wider.to_string(index=False).partition("\n")[0]) <= width:
+                text = wider
+    blocks = [text.to_string(index=False), _counted_notes(table["notes"], width)]
+    if len(table) > len(shown):
+        blocks.append(f"Not shown: {len(table) - len(shown):,} more samples.")
+    return "\n\n".join(filter(None, blocks))
+
+
+def _side_by_side(table: pd.DataFrame, width: int) -> str:
+    """A column for each sample, as many as fit in `width`, each group followed by its notes."""
+    names = _short(table["sample"])
+    values = table.loc[:, :"notes"].drop(columns=["sample", "notes"])
+    indices = values.filter(regex="^si_(?!.*_sd$)")
+    far = indices.columns[~(indices > -2).any()]
+    rows = {}
+    for name in values.filter(regex="(?<!_sd)$").drop(columns=far):
+        form = "z.2f" if name.startswith(("si_", "charge")) else ".5g"
+        rows[name] = [_figure(x, form) for x in values[name]]
+        for k, spread in enumerate(values.get(f"{name}_sd", ())):
+            rows[name][k] += _figure(spread, ".2g") and f" ±{spread:.2g}"
+    text = pd.DataFrame(rows, names)
+    across = max((width - 22) // (max(*map(len, names), text.map(len).max(axis=None), 10) + 2), 1)
+    blocks = []
+    for start in range(0, len(table), across):
+        part = slice(start, start + across)
+        notes = [
+            textwrap.fill(f"{name}: {visible(note)}", width, subsequent_indent="  ")
+            for name, note in zip(names[part], table["notes"].iloc[part], strict=True)
+            if note
+        ]
+        blocks += [text.iloc[part].T.to_string(col_space=11), "\n".join(notes)]
+    if len(far):
+        blocks.append(f"Not shown: {len(far)} minerals with an index below -2.")
+    return "\n\n".join(filter(None, blocks))
+
+
+def properties(table: pd.DataFrame, width: int) -> str:
+    """The table of `analyze`: in full for a handful of samples, and otherwise its main results."""
+    if len(table) <= _HANDFUL:
+        return _side_by_side(table, width) + "\nUse -o or a pipe for every column."
+    shown = table.head(_MOST_LINES)
+    results = {
+        short: [_figure(x, form) for x in shown[name]]
+        for name, (short, form) in _MAIN_RESULTS.items()
+    }
+    indices = shown.filter([f"si_{name}" for name in MINERAL_NAME if name not in SLOW_MINERALS])
+    results["highest index"] = [
+        f"{MINERAL_NAME[row.idxmax()[3:]]} {row.max():+.2f}" if row.notna().any() else ""
+        for _, row in indices.iterrows()
+    ]
+    return (
+        _lines(table, results, width) + "\n\nUse --sample for one in full, or -o for every column."
+    )
+
+
+def limits(table: pd.DataFrame, width: int) -> str:
+    """The table of `scale_limits`, in per cent."""
+    shown = table.head(_MOST_LINES)
+    results = {
+        name.removeprefix("recovery_"): [_figure(100 * x, ".1f") or "-" for x in column]
+        for name, column in shown.loc[:, :"notes"].filter(regex="^recovery_").items()
+    }
+    results["first"] = shown["first_mineral"].tolist()
+    return "Recovery (%) at which each scale saturates\n" + _lines(table, results, width)
