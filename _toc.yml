@@ -12,14 +12,17 @@ parts:
   - caption: Beyond the papers
     chapters:
       - file: chapters/beyond/evaporating_the_sea
+      - file: chapters/beyond/what_scales_first
       - file: chapters/beyond/your_own_brine
   - caption: Reference
     chapters:
       - file: chapters/reference/scorecard
       - file: chapters/reference/errata
+      - file: chapters/reference/accuracy
       - file: chapters/reference/symbols
       - file: chapters/reference/data_sources
       - file: chapters/reference/command_line
+      - file: chapters/reference/lab_sheets
       - file: chapters/reference/api
       - file: chapters/reference/speed
       - file: chapters/reference/maintaining

@@ -1,4 +1,4 @@
-# For conda and Binder. The dependencies are listed once, in pyproject.toml.
+# For conda and Binder. The dependencies are listed in pyproject.toml, and pinned in constraints.txt.
 name: brinelib
 channels:
   - conda-forge
@@ -7,4 +7,5 @@ dependencies:
   - jupyterlab
   - pip
   - pip:
+      - -c constraints.txt
       - -e .[book]

@@ -77,3 +77,10 @@ def reactions() -> dict[str, tuple[dict[str, float], list[float]]]:
                 parts[species] = parts.get(species, 0) - count
             found[name] = parts, _constant(lines[start + 1 : end])
     return found
+
+
+def charges() -> dict[str, int]:
+    """The charge of every species in solution."""
+    words = " ".join(line for line in _lines("SOLUTION_SPECIES", "PHASES") if "=" in line).split()
+    signs = {word: re.search(r"(?<=[\w)])([+-])(\d?)$", word) for word in words}
+    return {_species(word): int(s[1] + (s[2] or "1")) if s else 0 for word, s in signs.items()}

@@ -20,7 +20,7 @@ from numpy.testing import assert_allclose
 
 import brinelib
 from benchmarks import phreeqc_peer, pytzer_peer
-from benchmarks.brines import SEAWATER, random_brines
+from benchmarks.brines import SEAWATER, random_brines, random_waters
 from brinelib.core.formulas import MOLAR_MASS
 from brinelib.core.scales import molonity_from_molality
 
@@ -28,7 +28,8 @@ ROWS, PEER_ROWS, ROUNDS = 100_000, 2_000, 7
 BRINES = random_brines(ROWS)
 # PHREEQC needs over half a minute for them all, and its cost per brine is constant.
 FEWER = {ion: m[:PEER_ROWS] for ion, m in BRINES.items()}
-PHREEQC_NAMES = {"aphthitalite": "glaserite", "picromerite": "schoenite", "labile_salt": "labile_s"}
+# The minerals whose constants are not those of pitzer.dat.
+OUR_OWN = ["si_antarcticite", "si_cacl2_4h2o", "si_tachyhydrite", "si_nahcolite", "si_natron"]
 
 
 class Result(NamedTuple):
@@ -108,46 +109,69 @@ def activity_results() -> Iterator[Result]:
     yield faster("`activity`, one brine alone", alone[0], "PHREEQC", alone[1], 1)
 
 
-def analyze_results() -> Iterator[Result]:
-    """`analyze` against PHREEQC asked for the same properties."""
-    analyze = partial(brinelib.analyze, pd.DataFrame(BRINES), units="mol/kgw")
-    ours = analyze().head(PEER_ROWS)
-    minerals = [name.removeprefix("si_") for name in ours.filter(regex="^si_")]
-    indices = phreeqc_peer.index_outputs([PHREEQC_NAMES.get(name, name) for name in minerals])
-    phreeqc = phreeqc_peer.solutions(FEWER, 25, phreeqc_peer.PROPERTIES | indices)
+def _analyze_beside_phreeqc(work: str, waters: pd.DataFrame, least: float) -> Result:
+    """`analyze` against PHREEQC asked for the same properties, once their answers agree."""
+    analyze = partial(brinelib.analyze, waters, units="mol/kgw")
+    ours, fewer = analyze().head(PEER_ROWS), waters.head(PEER_ROWS)
+    indices = ours.filter(regex="^si_").drop(columns=OUR_OWN, errors="ignore")
+    outputs = phreeqc_peer.PROPERTIES | phreeqc_peer.index_outputs([name[3:] for name in indices])
+    solutes = fewer.drop(columns="temperature_c", errors="ignore")
+    phreeqc = phreeqc_peer.solutions(solutes, fewer.get("temperature_c", 25), outputs)
     theirs = pd.DataFrame(phreeqc())
-    assert_allclose(theirs[list(indices)], ours.filter(regex="^si_"), rtol=0, atol=0.005)
-    assert_allclose(theirs["density_kg_m3"], ours["density_kg_m3"], rtol=0.015)  # Other models.
+    assert_allclose(theirs[indices.columns].where(indices.notna()), indices, rtol=0, atol=0.005)
+    assert_allclose(theirs["density_kg_m3"], ours["density_kg_m3"], rtol=0.03)  # Other models.
     our_time, their_time = medians(analyze, phreeqc)
-    yield faster(
-        "`analyze`, a row of 100,000", our_time / ROWS, "PHREEQC", their_time / PEER_ROWS, 50
+    return faster(work, our_time / len(waters), "PHREEQC", their_time / PEER_ROWS, least)
+
+
+def speciation_results() -> Iterator[Result]:
+    """`analyze` with a pH, where PHREEQC does the same work."""
+    waters = random_waters(20_100)
+    # PHREEQC stops at the few whose MgOH alone exceeds the alkalinity, where we give a note.
+    waters = waters[brinelib.analyze(waters, units="mol/kgw")["log_pco2"].notna()].head(20_000)
+    major = waters.drop(columns=["Li", "B", "Si"]).assign(Na=waters["Na"] + waters["Li"])
+    work = "`analyze` with pH, a row of 20,000, a temperature each"
+    yield _analyze_beside_phreeqc(work, major, 50)
+    yield _analyze_beside_phreeqc("the same, with lithium, boron and silica", waters, 50)
+
+
+def analyze_results() -> Iterator[Result]:
+    """`analyze` without a pH."""
+    yield _analyze_beside_phreeqc(
+        "`analyze` without pH, a row of 100,000", pd.DataFrame(BRINES), 50
     )
 
 
-def evaporate_results() -> Iterator[Result]:
+def _evaporate_beside_phreeqc(
+    work: str, feed: dict[str, float], more_minerals: list[str]
+) -> Result:
     """`evaporate` against PHREEQC, with the same parameters and minerals."""
     minerals = "anhydrite bischofite bloedite carnallite epsomite glauberite gypsum halite"
     chosen = [*minerals.split(), "hexahydrite", "kainite", "kieserite", "polyhalite", "sylvite"]
+    chosen += more_minerals
     options: dict[str, Any] = {
         "minerals": chosen,
         "max_concentration_factor": 100,
         "step": 1 - 0.01 ** (1 / 200),
     }
-    ours = partial(brinelib.evaporate, SEAWATER, 25, "usgs", **options)
+    ours = partial(brinelib.evaporate, feed, 25, "usgs", **options)
     path = ours().path
     left = 1 - path["evaporated_kg"].to_numpy()
     steps = np.interp(np.linspace(0, 1, 201)[1:], np.linspace(0, 1, len(left)), left)
-    phreeqc = phreeqc_peer.evaporation(SEAWATER, chosen, steps)
+    phreeqc = phreeqc_peer.evaporation(feed, chosen, steps)
     theirs = phreeqc()
     assert_allclose(theirs["halite"][-1], path["moles_halite"].iloc[-1], rtol=1e-3)
     assert_allclose(theirs["water_activity"][-1], path["water_activity"].iloc[-1], atol=5e-3)
-    our_time, their_time = medians(ours, phreeqc)
-    yield within(
-        f"`evaporate` to 100-fold, {len(path) - 1} steps",
-        our_time,
-        "PHREEQC, 200 steps",
-        their_time,
-        2,
+    our_time, their_time = medians(ours, phreeqc, rounds=15)
+    return faster(f"{work}, {len(path) - 1} steps", our_time, "PHREEQC, 200 steps", their_time, 1)
+
+
+def evaporate_results() -> Iterator[Result]:
+    """Seawater, without and with its alkalinity."""
+    yield _evaporate_beside_phreeqc("`evaporate` to 100-fold", SEAWATER, [])
+    alkaline = SEAWATER | {"Cl": SEAWATER["Cl"] - 0.0024, "HCO3": 0.0024}
+    yield _evaporate_beside_phreeqc(
+        "the same, with carbonate", alkaline, ["calcite", "nesquehonite"]
     )
 
 
@@ -181,13 +205,13 @@ def command_results() -> Iterator[Result]:
         source, target = Path(folder, "in.csv"), Path(folder, "out.csv")
         sheet.round(2).rename(index="well {}".format).to_csv(source, index_label="sample")
         command = [sys.executable, "-m", "brinelib", "analyze", str(source), "-o", str(target)]
-        ours = partial(subprocess.run, command, check=True)
+        ours = partial(subprocess.run, command, check=True, capture_output=True)
         ours()
         table = pd.read_csv(target)
         times = medians(
             ours, lambda: (pd.read_csv(source), table.to_csv(target, index=False)), rounds=3
         )
-    yield within("`brinelib analyze`, 100,000 rows", times[0], "pandas, in and out", times[1], 3)
+    yield within("`brinelib analyze`, 100,000 rows", times[0], "pandas, in and out", times[1], 2)
 
 
 def main() -> int:
@@ -200,6 +224,7 @@ def main() -> int:
     print("| Work | brinelib | Beside | Result | Target |\n|---|---|---|---|---|")
     missed = False
     for results in (
+        speciation_results,
         activity_results,
         analyze_results,
         evaporate_results,

@@ -1,19 +1,21 @@
 """The project as a whole: its README, its wheel, its layers and its workflow."""
 
 import doctest
+import inspect
 import os
 import re
 import shutil
 import subprocess
 import sys
-from collections import Counter
 from pathlib import Path
+from pkgutil import resolve_name
 
 import pytest
 
 from brinelib.book.printed import PAPERS, errata
 from brinelib.core.tables import DATA
-from tools.pages import header_of
+from tools.findings import read_records
+from tools.pages import header_of, headline
 
 ROOT = Path(__file__).parents[1]
 README = (ROOT / "README.md").read_text(encoding="utf-8")
@@ -39,19 +41,46 @@ def test_readme_command_runs_as_shown():
     assert run("sh", "-c", command, cwd=ROOT, env=os.environ | {"PATH": path}) == shown
 
 
-def test_readme_counts_the_errata():
-    entries = [entry for paper in PAPERS for entry in errata(paper).values()]
-    weighty = sum("consequence" in entry for entry in entries)
-    kinds = Counter(entry["certainty"] for entry in entries)
-    assert f"{len(entries)} errata: {kinds['proven']} proven, {kinds['likely']} with" in README
-    assert f"{kinds['copy']} that may be damage" in README
-    assert f"These {weighty} change a conclusion" in README
+def test_the_readme_has_the_headline_and_the_findings_of_the_introduction():
+    assert headline(read_records(ROOT / "chapters")) in README
+    intro = (ROOT / "chapters" / "intro.md").read_text(encoding="utf-8")
+    findings = re.findall(r"^- \*\*.*", re.sub(r"\[(.*?)\]\(#.*?\)", r"\1", intro), re.M)
+    assert findings == re.findall(r"^- \*\*.*", README, re.M)
+    assert len(findings) == sum(
+        "consequence" in e for paper in PAPERS for e in errata(paper).values()
+    )
+
+
+def public_functions():
+    page, module = (ROOT / "chapters" / "reference" / "api.md").read_text(encoding="utf-8"), ""
+    for kind, name in re.findall(r"\.\. auto(module|function):: (\S+)", page):
+        if kind == "module":
+            module = name
+        else:
+            yield resolve_name(name if "." in name else f"{module}.{name}")
+
+
+@pytest.mark.parametrize(
+    "function", list(public_functions()), ids=lambda f: f"{f.__module__}.{f.__name__}"
+)
+def test_help_is_readable(function):
+    text, signature = inspect.getdoc(function), inspect.signature(function)
+    described = text.partition("Parameters\n---")[2].partition("Returns\n---")
+    assert described[2]
+    assert all(re.search(rf"\b{name}\b", described[0]) for name in signature.parameters)
+    assert ":cite" not in text
+    assert "numpy" not in str(signature)
+
+
+def test_every_released_name_still_imports():
+    for name in (ROOT / "tests" / "released_names.txt").read_text(encoding="utf-8").split():
+        assert resolve_name(name) is not None, name
 
 
 def test_the_wheel_works_away_from_the_checkout_without_book_tools(tmp_path):
     source, site = tmp_path / "source", tmp_path / "site"
     shutil.copytree(ROOT / "brinelib", source / "brinelib")
-    for name in ("pyproject.toml", "README.md"):
+    for name in ("pyproject.toml", "README.md", "LICENSE"):
         shutil.copy(ROOT / name, source)
     install = [
         "install",
@@ -91,7 +120,7 @@ def test_the_wheel_works_away_from_the_checkout_without_book_tools(tmp_path):
 )
 def test_imports_run_one_way(layer, below):
     source = "\n".join(
-        path.read_text(encoding="utf-8") for path in (ROOT / "brinelib" / layer).glob("*.py")
+        path.read_text(encoding="utf-8") for path in (ROOT / "brinelib" / layer).rglob("*.py")
     )
     assert set(re.findall(r"(?:from|import) brinelib\.(\w+)", source)) <= {layer, *below}
     assert layer == "book" or "papers/" not in source  # No model reads a printed result.

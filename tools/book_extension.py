@@ -17,6 +17,7 @@ from sphinx.application import Sphinx
 
 from tools import cells, links, pages, pictures, student
 from tools.findings import labelled_output, read_records
+from tools.refresh import lessons
 
 
 def _notebooks_first(app: Sphinx, env: Any, docnames: list[str]) -> None:
@@ -59,6 +60,7 @@ def _fill(app: Sphinx, docname: str, source: list[str]) -> None:
         "territory.png": lambda: saved("territory.png", pictures.territory().savefig),
         "errata": lambda: pages.errata_list(records, exhibit),
         "sources": pages.data_sources,
+        "columns": pages.result_columns,
         "exhibit": exhibit,
         "usage": pages.usage,
     }
@@ -75,7 +77,7 @@ def _add_repository(app: Sphinx, config: Any) -> None:
 
 
 def _add_links(app: Sphinx, doctree: nodes.document) -> None:
-    if str(app.env.doc2path(app.env.docname)).endswith(".ipynb"):
+    if Path(app.env.doc2path(app.env.docname)).name in [path.name for path in lessons()]:
         title = next(doctree.findall(nodes.title))
         line = links.chapter_links(app.env.docname, os.environ)
         title.parent.insert(1, nodes.raw(text=line, format="html"))

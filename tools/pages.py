@@ -14,7 +14,7 @@ from brinelib.book.checks import CERTAINTIES, describe
 from brinelib.book.printed import PAPERS, errata
 from brinelib.book.records import STATUSES, badge
 from brinelib.book.tables import title_of
-from brinelib.core.tables import DATA
+from brinelib.core.tables import DATA, read_table
 from tools.findings import items_of
 
 
@@ -167,6 +167,14 @@ def data_sources() -> str:
                 "\n".join(f"- *{name}:* {_text(words)}" for name, words in header.items())
             )
     return "\n\n".join(blocks)
+
+
+def result_columns() -> str:
+    """What each column of a result means, as a workbook says it."""
+    meanings = read_table("sheets/columns")["meaning"]
+    return _table(
+        ["Column", "Meaning"], [[f"`{name}`", _text(words)] for name, words in meanings.items()]
+    )
 
 
 def usage(command: str) -> str:

@@ -1,14 +1,13 @@
 """Run notebooks and store their outputs: those named on the command line, or else all."""
 
 import sys
+from base64 import b64decode
 from pathlib import Path
 
 import nbformat
 from nbclient import NotebookClient
 
-import brinelib
-from benchmarks.brines import SEAWATER
-from brinelib.lab.plots import mineral_sequence
+from tools.findings import labelled_output
 
 CHAPTERS = Path(__file__).parents[1] / "chapters"
 
@@ -16,6 +15,11 @@ CHAPTERS = Path(__file__).parents[1] / "chapters"
 def notebooks() -> list[Path]:
     """Every notebook of the book."""
     return sorted(p for p in CHAPTERS.rglob("*.ipynb") if ".ipynb_checkpoints" not in p.parts)
+
+
+def lessons() -> list[Path]:
+    """The notebooks that teach, and so have a version for students."""
+    return [path for path in notebooks() if path.parent.name != "reference"]
 
 
 def refresh(path: Path) -> None:
@@ -33,14 +37,9 @@ def refresh(path: Path) -> None:
     nbformat.write(notebook, path)
 
 
-def redraw_readme_figure() -> None:
-    """Draw the figure on the README."""
-    picture = mineral_sequence(brinelib.evaporate(SEAWATER))
-    picture.savefig(CHAPTERS / "seawater.png", dpi=110, metadata={"Software": None})
-
-
 if __name__ == "__main__":
-    redraw_readme_figure()
     for notebook_path in map(Path, sys.argv[1:]) if sys.argv[1:] else notebooks():
         print(notebook_path.name, flush=True)
         refresh(notebook_path)
+    on_readme = labelled_output(CHAPTERS, "lychnos-figure-3")["image/png"]
+    (CHAPTERS / "humidity.png").write_bytes(b64decode(on_readme))

@@ -11,7 +11,7 @@ import nbformat
 from nbformat import NotebookNode, v4
 from pybtex.database import Entry, parse_file
 
-from tools.refresh import CHAPTERS, notebooks
+from tools.refresh import CHAPTERS, lessons
 
 _BIBLIOGRAPHY = parse_file(CHAPTERS.parent / "references.bib").entries
 _DIRECTIVE = re.compile(r"^(`{3,})\{([\w-]+)\} ?(.*?)\n((?::[^\n]*\n)*)(.*?)^\1$", re.M | re.S)
@@ -114,7 +114,7 @@ def for_students(chapter: NotebookNode) -> NotebookNode:
 def write_all(folder: Path) -> None:
     """Write every chapter's student notebook into `folder`."""
     folder.mkdir(parents=True, exist_ok=True)
-    for path in notebooks():
+    for path in lessons():
         nbformat.write(for_students(nbformat.read(path, as_version=4)), folder / path.name)
 
 

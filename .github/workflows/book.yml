@@ -10,14 +10,21 @@ permissions:
 jobs:
   test:
     runs-on: ubuntu-latest
+    strategy:
+      fail-fast: false
+      matrix:
+        python: ["3.11", "3.14"]
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-python@v5
+      - uses: actions/checkout@v7
+      - uses: actions/setup-python@v7
         with:
-          python-version: "3.11"
+          python-version: ${{ matrix.python }}
       - run: bash .ci/run
-      - run: make book
-      - uses: actions/upload-pages-artifact@v3
+      # The build takes its repository, Binder and Colab links from the GITHUB_ variables.
+      - if: matrix.python == '3.11'
+        run: make book
+      - if: matrix.python == '3.11'
+        uses: actions/upload-pages-artifact@v5
         with:
           path: _build/html
 
@@ -34,4 +41,4 @@ jobs:
       url: ${{ steps.deployment.outputs.page_url }}
     steps:
       - id: deployment
-        uses: actions/deploy-pages@v4
+        uses: actions/deploy-pages@v5

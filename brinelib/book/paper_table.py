@@ -10,7 +10,7 @@ import pandas as pd
 from brinelib.book.comparison import fixed
 from brinelib.book.printed import as_number, corrections, errata, printed_text
 from brinelib.book.records import STATUSES
-from brinelib.book.tables import flat_heading, publish_table
+from brinelib.book.tables import flat_heading, plain, publish_table
 from brinelib.core.formulas import SALTS, typeset
 
 Cell = tuple[Any, Any]  # A row's label and a column's.
@@ -134,13 +134,16 @@ class PaperTable:
                 words.append(f"<b>{STATUSES[status].symbol}</b>&nbsp;{status}.")
         return " ".join(words)
 
-    def _download(self, headings: Mapping[Any, Any]) -> pd.DataFrame:
+    def _download(self, headings: Mapping[Any, Any], rows: Mapping[Any, str]) -> pd.DataFrame:
         """Every column as printed, and ours beside each that we recompute or correct."""
         ours, columns = self.mended | self.ours, []
         for column in self.text:
             name = flat_heading(headings.get(column, column))
             mine = [ours.get((row, column), "") for row in self.text.index]
-            columns.append(self.text[column].rename(f"{name}, printed" if any(mine) else name))
+            printed = self.text[column].replace(
+                {str(key): plain(text) for key, text in rows.items() if isinstance(key, str)}
+            )
+            columns.append(printed.rename(f"{name}, printed" if any(mine) else name))
             if any(mine):
                 columns.append(pd.Series(mine, self.text.index, name=f"{name}, ours"))
         return pd.concat(columns, axis=1)
@@ -165,4 +168,4 @@ class PaperTable:
             part.set_axis(pd.Index([headings.get(c, c) for c in part], tupleize_cols=False), axis=1)
             for part in (parts if isinstance(parts, list) else [parts])
         ]
-        publish_table(headed, caption, self.label, self._download(headings), self._key())
+        publish_table(headed, caption, self.label, self._download(headings, rows), self._key())

@@ -40,6 +40,7 @@ def plain(html: Any) -> str:
 def _header(headings: Iterable[Any]) -> str:
     """One row of headings, or two where some are pairs of a group and a name."""
     pairs = [heading if isinstance(heading, tuple) else ("", heading) for heading in headings]
+    pairs = [(group, name) if name != "" else ("", group) for group, name in pairs]
     upper = "".join(
         f'<th scope="colgroup" colspan="{len(list(members))}">{inline_html(str(group))}</th>'
         for group, members in groupby(group for group, _ in pairs)

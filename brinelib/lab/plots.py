@@ -78,7 +78,7 @@ def saturation_chart(table: pd.DataFrame, lowest: float = -1.5) -> Figure:
     has_bars = any(name.endswith("_sd") for name in table)
     fig = Figure(figsize=(6.6, 1.7 + (0.42 if has_bars else 0.3) * len(near)))
     ax = fig.subplots()
-    right = max(0.3, *highest) + 0.3 if len(highest) else 0.5
+    right = np.max(highest.to_numpy(), initial=0.3) + 0.3
     ax.axvspan(0, right, color=_SUPERSATURATED, zorder=0)
     ax.axvline(0, color=GREY)
     marks = []
@@ -100,7 +100,12 @@ def saturation_chart(table: pd.DataFrame, lowest: float = -1.5) -> Figure:
     if has_bars:
         label += "\nBars: one standard deviation, from the error of the analysis alone"
     ax.set(xlabel=label, xlim=(lowest, right))
-    fig.legend(marks, [*map(_literal, table["sample"])], loc="outside upper center", ncols=4)
+    fig.legend(
+        marks,
+        [*map(_literal, table.get("sample", table.index))],
+        loc="outside upper center",
+        ncols=4,
+    )
     return fig
 
 

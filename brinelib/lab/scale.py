@@ -154,8 +154,8 @@ def scale_limits(
     -------
     DataFrame
         A row for each sample: ``sample``, ``recovery_<mineral>``, ``first_mineral`` and ``notes``.
-        Recovery is kg of pure water per kg of sample: 0 if the feed is saturated already, and NaN
-        if it never is.
+        Recovery is kg of pure water per kg of sample, and 0 if the feed is saturated already. It is
+        NaN if the scale never saturates, or if it could not be checked, which the notes then say.
 
     Examples
     --------

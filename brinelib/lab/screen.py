@@ -4,6 +4,7 @@ import re
 import textwrap
 from collections import Counter
 
+import numpy as np
 import pandas as pd
 
 from brinelib.lab.output import visible
@@ -22,6 +23,14 @@ _MAIN_RESULTS = {
 
 def _figure(value: float, form: str = ".5g") -> str:
     return "" if pd.isna(value) else format(value, form)
+
+
+def _with_error(value: float, spread: float, form: str) -> str:
+    """A value and its deviation, both to the deviation's second digit."""
+    if not spread > 0:
+        return _figure(value, form)
+    decimals = max(1 - int(np.floor(np.log10(spread))), 0)
+    return f"{value:z.{decimals}f} ±{spread:.{decimals}f}"
 
 
 def _short(texts: pd.Series, most: int = 24) -> list[str]:
@@ -79,9 +88,10 @@ def _side_by_side(table: pd.DataFrame, width: int) -> str:
     rows = {}
     for name in values.filter(regex="(?<!_sd)$").drop(columns=far):
         form = "z.2f" if name.startswith(("si_", "charge")) else ".5g"
-        rows[name] = [_figure(x, form) for x in values[name]]
-        for k, spread in enumerate(values.get(f"{name}_sd", ())):
-            rows[name][k] += _figure(spread, ".2g") and f" ±{spread:.2g}"
+        spreads = values.get(f"{name}_sd", np.zeros(len(values)))
+        rows[name] = [
+            _with_error(x, spread, form) for x, spread in zip(values[name], spreads, strict=True)
+        ]
     text = pd.DataFrame(rows, names)
     across = max((width - 22) // (max(*map(len, names), text.map(len).max(axis=None), 10) + 2), 1)
     blocks = []

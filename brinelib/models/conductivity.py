@@ -28,7 +28,7 @@ for _ion in laliberte.IONS:
 _WARMING = (0.0647, 0.0652)
 _WATER_AT_25 = water.viscosity_mpa_s(25)
 # No mixture was measured above the first of these, and no single salt above the second.
-_TESTED_EQ_L, _HIGHEST_EQ_L = 6.5, 10.0
+_TESTED_EQ_L, _HIGHEST_EQ_L = 6.5, 10.1
 
 
 def _curve_of(cation: str, anion: str) -> str:
@@ -114,7 +114,7 @@ def conductivity_ms_cm(molality: Composition, temperature_c: ArrayLike | None = 
     strength. It is fitted to single salts only, and a pair without data borrows a relative's.
 
     The range is 5-90 °C and up to 6.5 equivalents per litre. Mixtures were tested at 5-35 °C, and
-    only NaCl above that. Past 10 equivalents per litre the result is NaN, with a warning.
+    only NaCl above that. Past 10.1 equivalents per litre the result is NaN, with a warning.
 
     Parameters
     ----------

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from brinelib.book import Checks, records
+from brinelib.book import Block, Checks, printed_table, records, tables
 from brinelib.book.checks import Mismatch
 
 PRINTED = pd.DataFrame({"a": [1.25, 2.5], "b": [30.0, 0.0]}, index=["x", "y"])
@@ -14,7 +14,8 @@ check = Checks("quenot")
 @pytest.fixture
 def shown(monkeypatch):
     outputs = []
-    monkeypatch.setattr(records, "display", lambda bundle, raw: outputs.append(bundle))
+    for module in (records, tables):
+        monkeypatch.setattr(module, "display", lambda bundle, raw: outputs.append(bundle))
     return outputs
 
 
@@ -28,7 +29,7 @@ def test_a_hit_shows_both_sides_and_leaves_one_record(shown):
     compare((PRINTED + 0.004).iloc[::-1, ::-1])
     (bundle,) = shown
     assert "1.254 (1.25)" in bundle["text/plain"]
-    record = bundle[records.RECORD_MIME]
+    (record,) = bundle[records.RECORD_MIME]["records"]
     assert (record["cells"], record["worst"], record["tolerance"]) == (4, "0.0040", "0.01")
     assert f'id="{record["anchor"]}"' in bundle["text/html"]
 
@@ -73,7 +74,7 @@ def test_float_noise_changes_nothing_shown(shown, offset):
 
 def test_an_erratum_is_asserted_both_ways(shown):
     check.erratum("divisor", 1, printed=2, corrected=1, tolerance=0.1)
-    assert shown[0][records.RECORD_MIME]["status"] == "erratum"
+    assert shown[0][records.RECORD_MIME]["records"][0]["status"] == "erratum"
     for printed, corrected in [(1, 1), (2, 2), (np.nan, 1), (2, np.nan)]:
         with pytest.raises(Mismatch):
             check.erratum("divisor", 1, printed=printed, corrected=corrected, tolerance=0.1)
@@ -90,3 +91,57 @@ def test_claims_can_fail():
             check.claim("Fig. 1", "test", not_a_condition, "")
     with pytest.raises(ValueError):
         check.uncheckable("Fig. 1", "test", "no data", status="reproduced")
+
+
+def test_a_quiet_check_waits_for_its_verdict_and_a_pin_does_not_read_as_agreement(shown):
+    quiet = Checks("quenot", quiet=True)
+    for _ in range(2):  # As when a student runs a cell twice.
+        quiet.compare("Eq. 1", "x", 1.4, 1, tolerance=0.5, why="no idea", status="not reproduced")
+    assert not shown
+    quiet.verdict("Eq. 1")
+    assert shown[0]["text/plain"].count("We miss by up to 0.400") == 1
+    with pytest.raises(ValueError, match="nothing has been checked"):
+        quiet.verdict("Eq. 2")
+
+
+TANG = printed_table("lychnos", 6)["Tang"].drop("average")
+MENDED = printed_table("lychnos", 6, corrected=True)["Tang"].loc[[2, 3, 4, 5]]
+
+
+def table_6(*blocks):
+    headings = {name: name.title() for name in ["sample", *printed_table("lychnos", 6)]}
+    Checks("lychnos", quiet=True).table(6, "Density.", headings, blocks)
+
+
+def test_one_call_shows_a_table_marks_it_and_counts_its_digits(shown):
+    table_6(
+        Block("near", TANG.loc[[6, 7]] + [0.0004, 0.002], "a reason", 0.003),
+        Block("far", TANG.loc[[1]] + 0.05, "a reason", 0.06, status="not reproduced"),
+        Block("slip", MENDED, tolerance=0.001, erratum="tang_column"),
+    )
+    table, verdict = shown
+    assert "<caption" in table["text/html"]
+    assert "1.080 (1.030) ?" in table["text/plain"]
+    assert "1.315 (1.506) !" in table["text/plain"]
+    counts = [
+        (r["recomputed"], r["to_last_digit"]) for r in verdict[records.RECORD_MIME]["records"]
+    ]
+    assert counts == [(2, 1), (1, 0), (4, 0)]
+
+
+@pytest.mark.parametrize(
+    ("blocks", "error"),
+    [
+        ([Block("a miss", TANG.loc[[1]] + 0.01, "a reason", 0.001)], Mismatch),
+        ([Block("a gap", TANG.loc[[1]] * np.nan, "a reason", 0.001)], Mismatch),
+        ([Block("no miss", TANG.loc[[1]], "a reason", 1, status="not reproduced")], Mismatch),
+        ([Block("no slip", TANG.loc[[2]], tolerance=0.001, erratum="tang_column")], Mismatch),
+        ([Block("an erratum passed as sound", TANG, "a reason", 0.001)], ValueError),
+        ([Block("twice", TANG.loc[[1]], "a reason", 0.001)] * 2, ValueError),
+        ([Block("no such column", TANG.rename("Tung"), "a reason", 0.001)], ValueError),
+        ([], ValueError),
+    ],
+)
+def test_a_table_can_fail(shown, blocks, error):
+    with pytest.raises(error):
+        table_6(*blocks)

@@ -10,20 +10,14 @@ import nbformat
 import pytest
 
 from brinelib.book.printed import PAPERS, errata
+from brinelib.book.records import RECORD_MIME
 from tools.findings import items_of, read_records
-from tools.refresh import CHAPTERS, notebooks
+from tools.links import chapter_links, repository_options
+from tools.refresh import CHAPTERS, lessons, notebooks
+from tools.student import for_students
 
 FIRST = notebooks()[0]
-OUTLINE = [
-    "The paper",
-    "The model",
-    "A worked case",
-    "Reproducing the paper",
-    "What agrees and what does not",
-    "Where the model fails",
-    "Exercises",
-    "Sources",
-]
+each_lesson = pytest.mark.parametrize("path", lessons(), ids=lambda path: path.stem)
 
 
 def assert_was_run(notebook):
@@ -82,14 +76,59 @@ def test_the_run_turns_red_for(tmp_path, file, old, new, blamed):
     assert blamed in run.stdout
 
 
-@pytest.mark.parametrize("path", notebooks()[:5], ids=lambda path: path.stem)
+@each_lesson
 def test_chapters_share_one_outline(path):
     cells = nbformat.read(path, 4).cells
     text = "\n".join(cell.source for cell in cells if cell.cell_type == "markdown")
-    assert re.findall("^## (.*)", text, re.M) == OUTLINE
+    ending = ["What agrees and what does not"] if path.parent == CHAPTERS else []
+    ending += ["What to remember", "Exercises"]
+    assert re.findall("^## (.*)", text, re.M)[-len(ending) :] == ending
     assert text.count("{exercise}") == text.count("{solution-start}") >= 4
     assert "After this chapter you can" in text
     assert "Predict first" in text
+
+
+@each_lesson
+def test_shown_code_shows_a_result_and_the_prose_links_to_every_item(path):
+    cells = nbformat.read(path, 4).cells
+    code = [cell for cell in cells if cell.cell_type == "code"]
+    assert [cell.source for cell in code if not (cell.metadata.get("tags") or cell.outputs)] == []
+    prose = " ".join(cell.source for cell in cells if cell.cell_type == "markdown")
+    marks = [o.get("data", {}).get(RECORD_MIME, {}) for cell in code for o in cell.outputs]
+    labels = [mark["label"] for mark in marks if mark.get("label")]
+    assert len(labels) == len(set(labels)) > 2
+    assert [label for label in labels if f"(#{label})" not in prose] == []
+
+
+@each_lesson
+def test_the_student_notebook_is_plain_and_needs_no_solution(path, tmp_path):
+    chapter = nbformat.read(path, 4)
+    student = for_students(chapter)
+    nbformat.validate(student)
+    text = "\n".join(cell.source for cell in student.cells if cell.cell_type == "markdown")
+    assert not re.search(r"```\{|\{[\w:]+\}`|^:\w+:|\]\(#|\$\$ \(", text, re.M)
+    exercises = [
+        k for k, cell in enumerate(student.cells) if cell.source.startswith("### Exercise ")
+    ]
+    assert len(exercises) == " ".join(cell.source for cell in chapter.cells).count("{exercise}")
+    assert all(student.cells[k + 1].source == "" for k in exercises)
+    # Its code is the chapter's, which nbval runs, less the solutions. No name may go missing.
+    nbformat.write(student, tmp_path / path.name)
+    lint = [sys.executable, "-m", "ruff", "check", "--isolated", "--select", "F821", tmp_path]
+    assert subprocess.run(lint, capture_output=True).returncode == 0
+
+
+def test_only_the_workflow_adds_outside_links():
+    workflow = {
+        "GITHUB_SERVER_URL": "https://example.org",
+        "GITHUB_REPOSITORY": "a/b",
+        "GITHUB_REF_NAME": "main",
+    }
+    assert "http" not in chapter_links("chapters/one", {})
+    links = chapter_links("chapters/one", workflow)
+    assert "/v2/gh/a/b/main?labpath=notebooks/one.ipynb" in links
+    assert "/github/a/b/blob/main/chapters/one.ipynb" in links
+    assert repository_options(workflow)["repository_url"] == "https://example.org/a/b"
 
 
 def test_all_44_tables_and_figures_are_on_the_scorecard():

@@ -1,9 +1,11 @@
 """The built book in a real browser, on a phone-sized screen, with the outside world blocked."""
 
 import os
+import re
 import shutil
 import subprocess
 import sys
+from collections import Counter
 from functools import partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
@@ -14,7 +16,8 @@ import pandas as pd
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-from tools.findings import read_records
+from brinelib.book.printed import PAPERS, printed_text
+from tools.findings import items_of, read_records
 from tools.refresh import CHAPTERS
 
 BROWSER = next(
@@ -129,13 +132,47 @@ def faults_on(page, html):
 def test_page(visit, html, name):
     page, requests = visit(name)
     assert faults_on(page, html) + requests == []
-    if name.startswith("chapters/0"):
+    if name.startswith(("chapters/0", "chapters/beyond")):
         curves = "document.querySelector('div.slider .role-mark.mark-line').parentNode.innerHTML"
         before = page.evaluate(curves)
-        page.locator("div.slider input[type=range]").press("ArrowRight")
+        page.locator("div.slider input[type=range]").first.press("ArrowRight")
         page.wait_for_function(
             f"before => before && {curves} && {curves} !== before", arg=before, timeout=10_000
         )
+
+
+def missing_from(page, paper, number):
+    """The printed values that a reader cannot see in a table, without opening a fold."""
+    shown = page.evaluate(
+        """title => [...document.querySelectorAll("article table")]
+          .filter(t => t.checkVisibility() && t.caption?.innerText.match(`^${title}[.,]`))
+          .map(t => t.tHead.innerText + " " + t.tBodies[0].innerText).join(" ")""",
+        f"Table {number}",
+    )
+    shown = shown.replace("−", "-").replace("×10", "e")
+    seen = Counter(re.findall(r"Zero|-?\d[\d.e-]*", shown))
+    # One table is stored a point to a row, with our own numbers, and so repeats its temperatures.
+    printed = printed_text(paper, number).drop(columns="point", errors="ignore")
+    if "temperature_k" in printed:
+        printed["temperature_k"] = printed["temperature_k"].drop_duplicates()
+    cells = [cell for cell in printed.to_numpy().ravel() if re.match(r"Zero|-?\d", str(cell))]
+    return Counter(cells) - seen
+
+
+@pytest.mark.parametrize("paper", PAPERS)
+def test_every_printed_value_and_figure_is_on_the_page(visit, html, paper):
+    (name,) = read_records(CHAPTERS).query("paper == @paper")["page"].unique()
+    page, _ = visit(f"chapters/{name}.html")
+    assert not re.search("davidson_erickson|labile_salt", page.locator("article").inner_text())
+    for item, label in items_of(paper).items():
+        expect(page.locator(f"#{label} :is(caption, figcaption)")).to_be_visible()
+        if item.startswith("Table"):
+            assert missing_from(page, paper, item.split()[1]) == Counter(), item
+            assert len(pd.read_csv(html / "tables" / f"{label}.csv")) > 1
+    # The test must be able to fail.
+    number = PAPERS[paper]["tables"][0]
+    page.locator(f"#{paper}-table-{number.lower()} tbody tr").first.evaluate("row => row.remove()")
+    assert missing_from(page, paper, number)
 
 
 def test_pages_that_sphinx_adds(visit, html):

@@ -65,6 +65,7 @@ def test_the_concentrate_warns_of_calcite_but_not_of_slow_minerals():
     assert table["si_dolomite"][0] > 2
     assert "would precipitate calcite, aragonite" in table["notes"][0]
     assert "dolomite" not in table["notes"][0]
+    assert "concentrate" not in analyze(table)["notes"][0]
 
 
 @pytest.mark.parametrize(

@@ -113,6 +113,15 @@ def test_stored_phreeqc_results_are_what_it_gives():
     assert_allclose(stored, fresh[stored.columns], rtol=1e-4)
 
 
+def test_phreeqc_column_of_the_accuracy_table_is_what_it_gives():
+    for name, rows in measured_table("accuracy").reset_index().groupby("property"):
+        brines = rows.loc[:, "Na":"HCO3"].rename(columns={"HCO3": "Alkalinity"})
+        brines["pH"] = np.select([rows["HCO3"] > rows["Cl"] / 2, rows["Mg"] > 3], [8, 4], 7)
+        outputs = phreeqc_peer.index_outputs([name[3:]]) | phreeqc_peer.PROPERTIES
+        fresh = phreeqc_peer.solutions(brines, rows["temperature_c"], {name: outputs[name]})()
+        assert_allclose(rows["phreeqc"], fresh[name], rtol=2e-5, atol=2e-5)
+
+
 def test_quenots_scale_cannot_be_passed_by_accident():
     with pytest.raises(TypeError):
         saline_water.conductivity_s_m(1.0, 25)

@@ -13,13 +13,13 @@ import numpy as np
 import pandas as pd
 
 from brinelib.core.arrays import celsius, choice, one_number
-from brinelib.core.formulas import SALTS, formula_of
+from brinelib.core.formulas import ION_NAME, SALTS, formula_of
 from brinelib.core.labels import aligned
 from brinelib.core.ranges import tell
 from brinelib.lab.notes import Notes
 from brinelib.lab.reader import grid
 from brinelib.lab.reader.dialects import with_meanings
-from brinelib.lab.reader.headings import Label, cure, ions_named, label, quantity, role
+from brinelib.lab.reader.headings import MAIN_IONS, Label, cure, ions_named, label, quantity, role
 from brinelib.lab.reader.layout import SEARCHED, sheet_from
 from brinelib.lab.reader.molalities import NO_IONS, table_from
 from brinelib.lab.reader.numbers import numbers_from
@@ -27,6 +27,7 @@ from brinelib.lab.reader.sheet import Column, NoTable, Sheet, from_columns
 from brinelib.lab.reader.units import example
 
 _LISTED = 6
+_OF_RECOVERY = re.compile(r"(^|; )(the concentrate |in the concentrate, |no least work)[^;]*")
 
 
 def _listed(texts: list[str]) -> str:
@@ -40,7 +41,9 @@ def _listed(texts: list[str]) -> str:
 def _resembles(heading: str) -> str:
     """The quantity that an unused heading may have meant."""
     first_word = re.match(r"[A-Z][a-z](?=[A-Z])|[^\W_]*", heading)
-    name = label(heading).quantity or label(first_word[0] if first_word else "").quantity
+    word = first_word[0].replace("0", "O") if first_word else ""  # As in S04.
+    begun = (ion for ion in MAIN_IONS if len(word) > 3 and ION_NAME[ion].startswith(word.lower()))
+    name = label(heading).quantity or label(word).quantity or next(begun, "")
     return "" if label(heading).fraction == "solid" else name
 
 
@@ -51,7 +54,8 @@ def _leftovers(sheet: Sheet) -> Iterator[str]:
     if lost:
         yield (
             f"may be ions or other inputs, but were not understood: {_listed(lost)}; to use one, "
-            f"say what it is, as in {cure(lost[0], example(_resembles(lost[0])))}"
+            f"say what it is, as in {cure(lost[0], example(_resembles(lost[0])))} "
+            "(columns= in Python)"
         )
     others = sorted(
         (h for h in sheet.unused if _resembles(h) in have), key=lambda h: not _resembles(h)
@@ -78,6 +82,8 @@ def _table(
 
 def _bytes_of(source: str | PathLike[str] | IO[Any]) -> bytes:
     """A file's contents. A pipe has no size to ask for, so the read itself is bounded."""
+    if isinstance(source, str) and "\n" in source:
+        raise ValueError("this is a sheet's text and not its path; wrap it in io.StringIO")
     if isinstance(source, str | PathLike):
         with Path(source).open("rb") as file:
             return _bytes_of(file)
@@ -231,6 +237,10 @@ def samples_from(samples: Any, units: str | None, temperature_c: float | None) -
     earlier = (
         frame["notes"].to_numpy(dtype=object, na_value="") if "notes" in frame else np.array("")
     )
+    if "least_work_kj_kg" in frame and earlier.ndim:  # These notes were about another recovery.
+        earlier = np.array(
+            [_OF_RECOVERY.sub("", str(note)).removeprefix("; ") for note in earlier], dtype=object
+        )
     if (earlier != "").any():
         notes, later = Notes(len(frame)), table["notes"].to_numpy(dtype=object)
         notes.add(earlier != "", "{}", earlier)

@@ -47,6 +47,10 @@ class Evaporation:
         return "\n".join([*lines, *self.notes])
 
 
+def _fold(water_kg: float) -> str:
+    return f"{1 / water_kg:,.0f}-fold" if water_kg < 1e-3 else f"{1 / water_kg:.4g}-fold"
+
+
 def _follow(walk: Walk, start: Pond) -> tuple[list[Pond], bool, str]:
     """The ponds of a walk, whether it got where it was going, and why it ends."""
     ponds: list[Pond] = []
@@ -128,7 +132,7 @@ def _path_table(system: System, ponds: list[Pond]) -> tuple[pd.DataFrame, list[s
         }
     )
     return path, [
-        f"from {1 / water_kg[where.argmax()]:.3g}-fold, {message}"
+        f"from {_fold(water_kg[where.argmax()])}, {message}"
         for where, message in laliberte.doubts("density", salts, t)
         if where.any()
     ]
@@ -183,7 +187,8 @@ def evaporate(
 
     The concentration factor is initial over remaining liquid water, :math:`1/L`. Without a stop,
     the path ends at the final brine, which dries up without changing. Li, Br and NO₃ stay in
-    solution. A water with alkalinity stays at equilibrium with the CO₂ of the air.
+    solution. A water with alkalinity stays at equilibrium with the CO₂ of the air. Exchanging it
+    makes or uses a little water, so the first factor can be just under 1.
 
     Parameters
     ----------
@@ -266,7 +271,7 @@ def evaporate(
         ponds.insert(0, start)  # A first precipitate that a fractional run leaves behind at once.
     path, density_notes = _path_table(chemistry.system, ponds)
     events = _event_table(chemistry, ponds, path)
-    ending += f", at {1 / ponds[-1].water_kg:.4g}-fold"
+    ending += f", at {_fold(ponds[-1].water_kg)}"
     doubts = [] if complete else [ending]
     # The feed counts too: the path starts only once its excess has precipitated.
     along = {ion: np.r_[m, path[f"molality_{ion}"]] * (1 - 1e-9) for ion, m in feed.items()}
