@@ -83,7 +83,7 @@ def limit_table(
     parts = []
     for part, waters, notes in batches(samples, _BATCH):
         with np.errstate(all="ignore"):  # Rows that overflow are far out of range, and say so.
-            composition(waters, notes)
+            strength = composition(waters, notes)["ionic_strength"]
             concentrates = _Concentrates(waters, chosen, co2, notes)
             recovery, in_feed = concentrates.limits()
         unchecked = {
@@ -91,6 +91,11 @@ def limit_table(
             for name, si in zip(SCALES, in_feed, strict=True)
         }
         notes.add_list("not checked, for want of an ion or a pH: {}", unchecked)
+        at_calcite = strength / (1 - recovery[SCALES.index("calcite")] / concentrates.water_share)
+        notes.add(
+            (strength <= 1) & (at_calcite > 1),
+            "calcite's index is untested in so strong a concentrate",
+        )
         # Among those that are saturated already, the first is the one furthest past it.
         order = np.nan_to_num(np.where(recovery == 0, -in_feed, recovery), nan=np.inf)
         first = np.where(np.isnan(recovery).all(axis=0), "", np.array(SCALES)[order.argmin(axis=0)])
@@ -134,8 +139,8 @@ def scale_limits(
 
     .. math:: r = w \, (1 - 1/f)
 
-    where :math:`w` is the sample's mass fraction of water. The search ends where an ion leaves the
-    range of the parameters. Saturation is not a design limit: antiscalants let a plant pass it, and
+    where :math:`w` is the sample's mass fraction of water. The search ends where a main ion leaves
+    the range of the parameters. Saturation is not a design limit: antiscalants let a plant pass it, and
     the brine at a membrane's surface is stronger than the bulk.
 
     Parameters
@@ -144,7 +149,7 @@ def scale_limits(
         As for `analyze`. Calcite needs a pH and an alkalinity.
     co2
         ``"open"`` holds the feed's pCO₂, as a membrane that passes CO₂ does, and is the cautious
-        choice. ``"closed"`` keeps all the carbon in the concentrate.
+        choice for calcite. ``"closed"`` keeps all the carbon in the concentrate.
     units, temperature_c
         The concentration unit and the temperature in °C, where the table gives none.
     parameters

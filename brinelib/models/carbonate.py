@@ -85,7 +85,7 @@ def doubts(
     alkalinity = np.abs(quantities["alkalinity_eq_kgw"])
     yield Doubt(
         (temperature_c < _COLD_C) & (borate > _BORATE_SHARE * alkalinity),
-        "the borate constants are those of 25 °C, so in cold water pCO2 can be a third too high",
+        "the borate constants are those of 25 °C, so in cold water pCO2 is up to a third too high",
     )
 
 

@@ -14,6 +14,7 @@ from brinelib.models.evaporation.equilibrium import Chemistry, NoEquilibrium, Po
 # A mineral changes sides only this far past its boundary, so that rounding cannot flip it back.
 # A growth rate comes from a finite difference, and needs more room.
 _PAST_SATURATION, _PAST_EMPTY, _PAST_GROWTH = 1e-10, 1e-11, 1e-6
+_REACHED = 1e-12  # A stop or a limit that is this near has been reached.
 # A step that still fails after this many halvings has met a fold, where the model turns unstable.
 _HALVINGS = 8
 _MOST_E_FOLDS = 150  # Far more drying than any path needs.
@@ -60,16 +61,17 @@ class Walk:
         """An ion at its limit, ``"factor"``, ``"humidity"``, ``"evaporated"``, or None."""
         margins = self.margins(pond)[len(self.chemistry.minerals) :]
         names = (*self.chemistry.ions, "factor", "humidity", "evaporated")
-        return names[margins.argmin()] if margins.min() < 1e-12 else None
+        return names[margins.argmin()] if margins.min() < _REACHED else None
 
     def ponds(self, pond: Pond) -> Iterator[Pond]:
         """Yield `pond` and its successors until a stop, or until the caller has seen enough."""
         pond = self._settle(pond)
+        margins = self.margins(pond)
         for _ in range(int(_MOST_E_FOLDS / self.step)):
             yield pond
-            if self.stop(pond):
+            if margins[len(self.chemistry.minerals) :].min() < _REACHED:
                 return
-            pond = self._advance(pond)
+            pond, margins = self._advance(pond)
         raise NoEquilibrium
 
     def _toggle(self, pond: Pond, mineral: int) -> Pond:
@@ -91,8 +93,8 @@ class Walk:
             pond = self._toggle(pond, int(growth.argmin()))
         return pond
 
-    def _advance(self, pond: Pond) -> Pond:
-        """Take one step, or as much of it as leads to the next event."""
+    def _advance(self, pond: Pond) -> tuple[Pond, Floats]:
+        """The pond and its margins after one step, or as much of it as leads to the next event."""
         n, present = len(self.chemistry.ions), pond.present
         # While one hydrate replaces another the brine stands still, and their water sets the pace.
         bound_kg = WATER_MOLAR_MASS * self.chemistry.hydration[present] @ pond.solids[present]
@@ -104,18 +106,18 @@ class Walk:
         share = self.step / pace
         for _ in range(_HALVINGS + 1):
             try:
-                after, event = self._first_event(pond, share)
+                after, margins, event = self._first_event(pond, share)
             except NoEquilibrium:
                 share /= 2
                 continue
-            if event is not None and event < len(self.chemistry.minerals):
-                return self._settle(self._toggle(after, event))
-            return after
+            if event is None:
+                return after, margins
+            if event < len(self.chemistry.minerals):
+                after = self._settle(self._toggle(after, event))
+            return after, self.margins(after)
         raise NoEquilibrium
 
-    def _first_event(self, pond: Pond, share: float) -> tuple[Pond, int | None]:
-        from scipy.optimize import brentq  # Slow to import, and seldom needed.
-
+    def _first_event(self, pond: Pond, share: float) -> tuple[Pond, Floats, int | None]:
         def margin(part: float, index: int) -> float:
             return self.margins(self.chemistry.evaporate(pond, part) if part else pond)[index]
 
@@ -129,11 +131,13 @@ class Walk:
                 end[event] = 0
             crossed = np.flatnonzero(end < 0)
             if not crossed.size:
-                return after, event
+                return after, end, event
             start = np.maximum(self.margins(pond)[crossed], 0)
             event = int(crossed[(start / (start - end[crossed])).argmin()])
             if margin(0, event) <= 0:
-                return pond, event
+                return pond, self.margins(pond), event
+            from scipy.optimize import brentq  # Slow to import, and seldom needed.
+
             share = brentq(margin, 0, share, args=(event,), xtol=1e-15, rtol=1e-13, disp=False)
         raise NoEquilibrium
 

@@ -17,7 +17,7 @@ from brinelib.models.evaporation.equilibrium import Chemistry, NoEquilibrium, Po
 from brinelib.models.evaporation.feed import allowed_minerals, prepared_feed, set_for_drying
 from brinelib.models.evaporation.path import Walk, carried_ions, equilibrated, is_final
 from brinelib.models.evaporation.system import System, system_of
-from brinelib.models.minerals import known_at_25_only
+from brinelib.models.minerals import MINERAL_NAME, known_at_25_only
 from brinelib.models.pitzer.kernel import evaluate
 from brinelib.models.pitzer.parameters import parameter_set
 from brinelib.models.pitzer.speciation import macinnes_ln_gamma_h
@@ -41,7 +41,8 @@ class Evaporation:
     notes: tuple[str, ...]
 
     def __repr__(self) -> str:
-        events = self.events.to_string(index=False, float_format="{:.4g}".format)
+        named = self.events.assign(mineral=self.events["mineral"].map(MINERAL_NAME))
+        events = named.to_string(index=False, float_format="{:.4g}".format)
         lines = [f"Evaporation in {len(self.path)} steps"]
         lines.append(events if len(self.events) else "No mineral forms.")
         return "\n".join([*lines, *self.notes])

@@ -1,5 +1,6 @@
 """The Pitzer equations for many brines at once. `equations` has the same model in plain loops."""
 
+from functools import cache
 from math import prod
 from typing import NamedTuple
 
@@ -50,9 +51,15 @@ def _shapes(model: Interactions, strength: Floats, root: Floats, a_phi: Floats) 
     return both
 
 
+_pairs = cache(np.triu_indices)
+
+
 def _pair_products(m: Floats) -> Floats:
     """m_i m_j for every i ≤ j, one row a pair."""
     ions, brines = m.shape
+    if brines < 100:  # Picking rows copies them, but for a few brines that beats a loop.
+        first, second = _pairs(ions)
+        return m[first] * m[second]
     products, start = np.empty((ions * (ions + 1) // 2, brines)), 0
     for i in range(ions):
         end = start + ions - i

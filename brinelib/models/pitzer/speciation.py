@@ -22,9 +22,9 @@ QUANTITIES = ("ph", "alkalinity_eq_kgw", "dic_mol_kgw", "log_pco2")
 
 _LN10 = np.log(10)
 _TRACE, _LN_MOST = 1e-30, np.log(50)  # Bounds on a molality, which keep every logarithm finite.
-_SETTLED, _MOST_TURNS = 1e-6, 200
+_SETTLED, _MOST_TURNS = 1e-5, 200
 _HIGHEST_LOG_PCO2 = 2  # At 100 atm CO2 is no longer a gas.
-_CHUNK = 4000
+_CHUNK = 16_384
 
 
 class Species(NamedTuple):
