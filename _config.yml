@@ -48,6 +48,7 @@ sphinx:
     math_eqref_format: "Eq. {number}"
     math_numfig: false
     napoleon_use_param: false
+    napoleon_use_rtype: false
     nb_merge_streams: true
     nb_render_markdown_format: myst
     nb_mime_priority_overrides:

@@ -59,7 +59,7 @@ def solutions(
     Beside the ions, `molality` may hold ``pH`` and ``Alkalinity``. Then the scale is MacInnes's.
     """
     columns = {_ELEMENT.get(ion, ion): np.atleast_1d(m) for ion, m in molality.items()}
-    spread = pd.DataFrame(columns).assign(temp=temperature_c)
+    spread = pd.DataFrame(columns).assign(temp=np.asarray(temperature_c))
     spread.insert(0, "Number", range(1, len(spread) + 1))
     table = spread.to_csv(sep="\t", index=False, float_format="%.12g")
     return _prepared(f"SOLUTION_SPREAD\n-units mol/kgw\n{table}END\n", outputs, "pH" in columns)

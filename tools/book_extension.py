@@ -83,6 +83,12 @@ def _add_links(app: Sphinx, doctree: nodes.document) -> None:
         title.parent.insert(1, nodes.raw(text=line, format="html"))
 
 
+def _drop_back_links(app: Sphinx, name: str, template: str, context: Any, doctree: Any) -> None:
+    """Sphinx points a source page's links at one module, though its names belong to two."""
+    if name.startswith("_modules/"):
+        context["body"] = re.sub(r'<a class="viewcode-back".*?</a>', "", context["body"])
+
+
 def _write_extras(app: Sphinx, error: Exception | None) -> None:
     if error is None and app.builder.format == "html":
         student.write_all(Path(app.outdir) / "notebooks")
@@ -100,5 +106,6 @@ def setup(app: Sphinx) -> dict[str, bool]:
     app.connect("source-read", _fill)
     app.connect("doctree-read", cells.arrange)
     app.connect("doctree-read", _add_links)
+    app.connect("html-page-context", _drop_back_links)
     app.connect("build-finished", _write_extras)
     return {"parallel_read_safe": False}

@@ -141,7 +141,7 @@ class PaperTable:
             name = flat_heading(headings.get(column, column))
             mine = [ours.get((row, column), "") for row in self.text.index]
             printed = self.text[column].replace(
-                {str(key): plain(text) for key, text in rows.items() if isinstance(key, str)}
+                {str(key): flat_heading(text) for key, text in rows.items() if isinstance(key, str)}
             )
             columns.append(printed.rename(f"{name}, printed" if any(mine) else name))
             if any(mine):

@@ -140,8 +140,8 @@ def scale_limits(
     .. math:: r = w \, (1 - 1/f)
 
     where :math:`w` is the sample's mass fraction of water. The search ends where a main ion leaves
-    the range of the parameters. Saturation is not a design limit: antiscalants let a plant pass it, and
-    the brine at a membrane's surface is stronger than the bulk.
+    the range of the parameters. Saturation is not a design limit: antiscalants let a plant pass
+    it, and the brine at a membrane's surface is stronger than the bulk.
 
     Parameters
     ----------
