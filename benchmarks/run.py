@@ -62,7 +62,9 @@ def medians(*calls: Callable[[], object], repeat: int = 1, rounds: int = ROUNDS)
 
 def shown(seconds: float) -> str:
     """A time to three digits, in a handy unit."""
-    return f"{seconds:.3g} s" if seconds > 1e-3 else f"{1e6 * seconds:.3g} µs"
+    if seconds < 1e-3:
+        return f"{1e6 * seconds:.3g} µs"
+    return f"{1e3 * seconds:.3g} ms" if seconds < 1 else f"{seconds:.3g} s"
 
 
 def faster(work: str, ours: float, peer: str, theirs: float, least: float) -> Result:

@@ -10,7 +10,7 @@ import pandas as pd
 from brinelib.book.comparison import fixed
 from brinelib.book.printed import as_number, corrections, errata, printed_text
 from brinelib.book.records import STATUSES
-from brinelib.book.tables import flat_heading, plain, publish_table
+from brinelib.book.tables import flat_heading, publish_table
 from brinelib.core.formulas import SALTS, typeset
 
 Cell = tuple[Any, Any]  # A row's label and a column's.

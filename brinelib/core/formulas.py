@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from functools import lru_cache
 from math import gcd
 from typing import NamedTuple
 
@@ -67,6 +68,7 @@ MOLAR_MASS.update(
 )
 
 
+@lru_cache(maxsize=1024)
 def _plain(text: str) -> str:
     """Lower case, with superscripts and subscripts brought down, and no spaces or brackets."""
     return re.sub(r"[\s()^]", "", unicodedata.normalize("NFKC", text).replace("−", "-").lower())

@@ -38,9 +38,9 @@ def entries(composition: Composition, kind: str = "ion") -> dict[str, Any]:
         _refuse_unread(composition)
     found = {}
     for written, values in composition.items():
-        name = formula_of(str(written).removeprefix(_MOLALITY))
-        is_amount = str(written).startswith(_MOLALITY) and not str(written).endswith("_sd")
-        if in_table and not (name or is_amount):
+        text = str(written)
+        name = formula_of(text.removeprefix(_MOLALITY))
+        if in_table and not name and (not text.startswith(_MOLALITY) or text.endswith("_sd")):
             continue
         if name in found:
             raise ValueError(f"{name} is given twice")

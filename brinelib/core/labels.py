@@ -15,7 +15,7 @@ def _is_xarray(value: Any) -> bool:
 
 def _axes(value: Any) -> Axes:
     """The labels along each axis. Those of pandas count from the end, as in broadcasting."""
-    if isinstance(value, pd.Series | pd.DataFrame):
+    if isinstance(value, (pd.Series, pd.DataFrame)):
         return dict(enumerate(value.axes, start=-value.ndim))
     if _is_xarray(value):
         return {dimension: value.get_index(dimension) for dimension in value.dims}

@@ -32,7 +32,7 @@ def tell(message: str, category: type[Warning] = UserWarning) -> None:
 def warn(doubts: Iterable[Doubt]) -> None:
     """Issue a `RangeWarning` for each doubt that applies to any sample."""
     for where, message in doubts:
-        if np.any(where):
+        if np.count_nonzero(where):
             tell(message, RangeWarning)
 
 

@@ -38,7 +38,8 @@ def _cubic_pieces() -> Floats:
     """Hermite cubics for I × Eθ, one column a piece, each in a variable that runs from 0 to 1."""
     s = np.linspace(0, _LAST_S, _PIECES + 1)[1:]
     x = 6 * np.outer([2, 1, 4], s * s)  # The products z_i z_j, z_i z_i and z_j z_j.
-    j, j_slope = j_integral(x)
+    # In parts, because the integrand at every x at once would fill 70 MB.
+    j, j_slope = np.concatenate([j_integral(part) for part in np.array_split(x, 32, 1)], axis=2)
     weights = np.array([1 / 2, -1 / 4, -1 / 4])
     value = np.r_[0, weights @ j]
     slope = np.r_[0, weights @ (j_slope * 2 * x / s)] * (_LAST_S / _PIECES)

@@ -29,6 +29,9 @@ def _multiply(weights: Floats, rows: Floats, basis: Floats | None) -> Floats:
     """``weights @ rows``, where each column may have its own temperature."""
     if basis is None:
         return weights[0] @ rows
+    used = weights.any(axis=(0, 1))
+    if used.mean() < 0.7:  # Among many species most pairs have no term, and leaving them out pays.
+        weights, rows = weights[:, :, used], rows[used]
     depth, outputs, inputs = weights.shape
     by_basis = weights.reshape(depth * outputs, inputs) @ rows
     return np.einsum("tin,tn->in", by_basis.reshape(depth, outputs, rows.shape[1]), basis)
