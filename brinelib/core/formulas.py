@@ -13,6 +13,8 @@ _TABLE = read_table("models/ions")
 CHARGE: dict[str, int] = _TABLE["charge"].to_dict()
 #: The English name of each solute that an analysis may give.
 ION_NAME: dict[str, str] = _TABLE["name"].dropna().to_dict()
+#: Solutes that seldom make up much of a brine, and whose parameters cover only small amounts.
+MINOR_IONS = ("NO3", "NH4", "F", "Fe", "Mn", "B", "Si")
 
 
 class Salt(NamedTuple):

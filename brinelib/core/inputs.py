@@ -24,9 +24,11 @@ def is_sample_table(composition: Any) -> bool:
 def _refuse_unread(table: Any) -> None:
     """Name the first sample that the reader gave up on, which says more than its NaN would."""
     if "sample" in table and "notes" in table:
-        for name, note in zip(np.ravel(table["sample"]), np.ravel(table["notes"]), strict=True):
-            if "not analysed" in str(note):
-                raise ValueError(f"sample {str(name)!r} has no molalities ({note}); leave it out")
+        first = next(name for name in table.keys() if str(name).startswith(_MOLALITY))  # noqa: SIM118
+        unread = pd.isna(np.ravel(table[first]))
+        if unread.any():
+            name, note = (np.ravel(table[key])[unread.argmax()] for key in ("sample", "notes"))
+            raise ValueError(f"sample {str(name)!r} has no molalities ({note}); leave it out")
 
 
 def entries(composition: Composition, kind: str = "ion") -> dict[str, Any]:

@@ -10,16 +10,10 @@ import pandas as pd
 from brinelib.core.arrays import Composition, one_number
 from brinelib.core.ranges import tell
 from brinelib.lab.properties import properties
-from brinelib.lab.reader.molalities import CHUNK
-from brinelib.lab.reader.samples import samples_from
+from brinelib.lab.reader.frames import samples_from
+from brinelib.lab.sample_table import CHUNK, followed_by_identity, molality_columns
 from brinelib.lab.uncertainty import TRIALS, deviations
-from brinelib.lab.waters import (
-    Columns,
-    advice,
-    batches,
-    identity_of,
-    molality_columns,
-)
+from brinelib.lab.waters import Columns, advice, batches
 from brinelib.models.pitzer.parameters import parameter_set
 
 
@@ -47,11 +41,13 @@ def property_table(
         with np.errstate(all="ignore"):  # Rows that overflow are far out of range, and say so.
             columns = properties(waters, recovery, chosen, notes) | waters.carbonate
             if uncertainty_pct is not None:
-                for name, spread in deviations(
-                    waters, recovery, chosen, uncertainty_pct, ph_uncertainty
-                ).items():
+                spreads = deviations(waters, recovery, chosen, uncertainty_pct, ph_uncertainty)
+                lost = np.zeros(len(waters.t), dtype=bool)
+                for name, spread in spreads.items():
                     has_value = waters.usable & np.isfinite(columns.get(name, spread))
                     columns[f"{name}_sd"] = np.where(has_value, spread, np.nan)
+                    lost |= has_value & np.isnan(spread)
+                notes.add(lost, "no error bar on some results: over a tenth of their trials fail")
         if not table:
             table = dict(zip(columns, np.empty((len(columns), len(samples))), strict=True))
         for name, values in columns.items():
@@ -62,16 +58,9 @@ def property_table(
     front = {
         name: samples[name] for name in ("sample", "temperature_c", *molality_columns(samples))
     }
-    return with_identity(
+    return followed_by_identity(
         pd.DataFrame({**front, **table, "notes": remarks}, samples.index, copy=False), samples
     )
-
-
-def with_identity(table: pd.DataFrame, samples: pd.DataFrame) -> pd.DataFrame:
-    """A table of results, followed by the columns that say where and when."""
-    for name, column in identity_of(samples).items():
-        table[f"{name} (2)" if name in table else name] = column
-    return table
 
 
 def analyze(

@@ -26,6 +26,12 @@ def _fraction(text: str) -> float:
         raise argparse.ArgumentTypeError(f"{text!r} is not a number like 0.45 or 45%") from None
 
 
+def _recovery(text: str) -> float:
+    if "%" in text and _fraction(text) >= 1:
+        raise argparse.ArgumentTypeError(f"a recovery must be below 100%, not {text}")
+    return _fraction(text)
+
+
 def _per_cent(text: str) -> float:
     return _fraction(text.strip().removesuffix("%"))
 
@@ -108,7 +114,7 @@ def parser() -> argparse.ArgumentParser:
     add(
         "--recovery",
         metavar="R",
-        type=_fraction,
+        type=_recovery,
         default=0.0,
         help="kg of water taken per kg, as 0.45 or 45%% (0)",
     )
@@ -118,9 +124,7 @@ def parser() -> argparse.ArgumentParser:
         type=_per_cent,
         help="add error bars, for this error in each amount",
     )
-    add(
-        "--ph-uncertainty", metavar="SD", type=float, default=0.1, help="and this error in pH (0.1)"
-    )
+    add("--ph-uncertainty", metavar="SD", type=float, help="and this error in pH (0.1)")
 
     add = command(
         "scale wells.csv --plot scale.png",

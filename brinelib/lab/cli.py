@@ -19,11 +19,12 @@ from brinelib.lab import output, screen
 from brinelib.lab.analysis import property_table
 from brinelib.lab.arguments import parser
 from brinelib.lab.reader import read_samples
+from brinelib.lab.sample_table import results_of, was_read
 from brinelib.lab.scale import index_curves, limit_table
-from brinelib.lab.waters import identity_of, molality_columns
+from brinelib.lab.selection import candidates, row_of
 from brinelib.models.evaporation import evaporate
 
-_LONG_ROWS, _LONG_BYTES, _CANDIDATES = 20_000, 1_000_000, 10
+_LONG_ROWS, _LONG_BYTES = 20_000, 1_000_000
 
 
 def _say(message: object) -> None:
@@ -61,42 +62,6 @@ def _check_target(target: Path | None, source: Path, endings: Sequence[str]) -> 
         raise ValueError(f"cannot write {target}: its folder is missing, or it is not a plain file")
 
 
-def _candidates(samples: pd.DataFrame) -> str:
-    """Some samples, each with its row and whatever tells it from the others."""
-    shown = samples.head(_CANDIDATES)
-    telling = identity_of(shown).loc[:, lambda table: table.nunique() > 1].iloc[:, :3]
-    listed = [
-        f"{name!r} ({', '.join([f'#{row + 1}', *filter(None, telling.loc[row])])})"
-        for row, name in shown["sample"].items()
-    ]
-    if len(samples) > len(shown):
-        listed.append(f"and {len(samples) - len(shown):,} more")
-    return ", ".join(listed)
-
-
-def _row_of(samples: pd.DataFrame, wanted: str) -> int:
-    """The one row with this name, or else with it in another case, or else of this number."""
-    names, wanted = samples["sample"].astype(str), wanted.strip()
-    plain = names.str.split().str.join(" ").str.casefold()
-    for matches in (
-        samples[names == wanted],
-        samples[plain == " ".join(wanted.split()).casefold()],
-    ):
-        if len(matches) == 1:
-            return int(matches.index[0])
-        if len(matches) > 1:
-            raise ValueError(
-                f"{len(matches):,} samples are called {wanted!r}; choose one by its row, as in "
-                f"--sample '#{matches.index[0] + 1}': {_candidates(matches)}"
-            )
-    number = wanted.removeprefix("#")
-    if number.isdecimal() and 1 <= int(number) <= len(samples):
-        return int(number) - 1
-    similar = samples[plain.str.contains(wanted.casefold(), regex=False)]
-    listed = _candidates(similar if len(similar) else samples)
-    raise ValueError(f"no sample is called {wanted!r}; choose one with --sample: {listed}")
-
-
 def _read(options: argparse.Namespace) -> pd.DataFrame:
     _check_target(options.output, options.file, (".csv", ".xlsx"))
     _check_target(options.plot, options.file, (".png", ".svg", ".pdf"))
@@ -114,10 +79,8 @@ def _read(options: argparse.Namespace) -> pd.DataFrame:
     except ValueError as error:
         raise ValueError(f"{options.file}: {error}") from None
     if options.sample:
-        samples = samples.loc[
-            list(dict.fromkeys(_row_of(samples, name) for name in options.sample))
-        ]
-    failed = samples[molality_columns(samples)[0]].isna()
+        samples = samples.loc[list(dict.fromkeys(row_of(samples, name) for name in options.sample))]
+    failed = ~was_read(samples)
     if failed.all():
         name, why = samples.iloc[0][["sample", "notes"]]
         raise ValueError(f"{options.file}: no sample can be used; the first, {name!r}, was {why}")
@@ -152,7 +115,7 @@ def _draw(path: Path, chart: Callable[[ModuleType], Any]) -> None:
 
 def _few(table: pd.DataFrame) -> pd.DataFrame:
     """As many of the samples that were analysed as a chart can hold."""
-    good = table[~table["notes"].str.startswith("not analysed")]
+    good = table[was_read(table)]
     if len(good) > len(MARKERS):
         _say(f"the chart shows the first {len(MARKERS)} samples; choose others with --sample")
     return good.head(len(MARKERS))
@@ -163,13 +126,17 @@ def _analyze(options: argparse.Namespace) -> None:
         raise ValueError(
             f"recovery must be below 1; for a percentage, write --recovery {options.recovery:g}%"
         )
+    if options.uncertainty is None and options.ph_uncertainty is not None:
+        _say("--ph-uncertainty is used only with --uncertainty, which may be 0")
+    if options.uncertainty and options.uncertainty < 0.1:
+        _say(f"--uncertainty is in per cent, so this is {options.uncertainty:g} %")
     samples = _read(options)
     table = property_table(
         samples,
         options.recovery,
         options.parameters,
         options.uncertainty,
-        options.ph_uncertainty,
+        0.1 if options.ph_uncertainty is None else options.ph_uncertainty,
         _progress("analysing", len(samples)),
     )
     if options.output:
@@ -203,9 +170,9 @@ def _evaporate(options: argparse.Namespace) -> None:
     samples = _read(options)
     if len(samples) > 1:
         raise ValueError(
-            f"evaporate takes one sample; choose one with --sample: {_candidates(samples)}"
+            f"evaporate takes one sample; choose one with --sample: {candidates(samples)}"
         )
-    sample, humidity = samples.iloc[0].loc[:"notes"], options.min_humidity
+    sample, humidity = results_of(samples).iloc[0], options.min_humidity
     if sample["notes"]:
         _say(sample["notes"])
     if humidity is not None and 0 < humidity <= 1:

@@ -12,10 +12,9 @@ from typing import Any, TextIO
 import pandas as pd
 
 from brinelib.core.tables import read_table
-from brinelib.lab.reader.molalities import CHUNK
+from brinelib.lab.sample_table import CHUNK, FORMULA, results_of
 
 Progress = Callable[[int], None]
-_FORMULA = re.compile(r"(?!-?\d+(\.\d+)?$)(\s*[=+@-]|[\t\r])")
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\ufffe\uffff]")
 _WORKBOOK_ROWS = 1_048_575
 
@@ -40,7 +39,7 @@ def replacing(path: Path) -> Iterator[Path]:
 
 
 def _guarded(text: object) -> object:
-    return f"'{text}" if isinstance(text, str) and _FORMULA.match(text) else text
+    return f"'{text}" if isinstance(text, str) and FORMULA.match(text) else text
 
 
 def write_csv(table: pd.DataFrame, file: TextIO, progress: Progress) -> None:
@@ -60,7 +59,7 @@ def _explained(table: pd.DataFrame) -> dict[str, tuple[str, str]]:
     return {  # A later match replaces an earlier, so si_halite_sd is a deviation and not an index.
         name: (number_format, meaning)
         for pattern, number_format, meaning in entries.itertuples()
-        for name in table.loc[:, : "notes" if "notes" in table else None]
+        for name in results_of(table)
         if re.fullmatch(re.sub("<.*>", ".+", pattern), name)
     }
 

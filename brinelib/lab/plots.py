@@ -1,5 +1,6 @@
 """Pictures of results, shared by the command line and the book."""
 
+import math
 from collections.abc import Sequence
 
 import matplotlib
@@ -113,7 +114,7 @@ def saturation_chart(table: pd.DataFrame, lowest: float = -1.5) -> Figure:
 def scale_chart(curves: Sequence[tuple[str, pd.DataFrame]]) -> Figure:
     """Index against recovery: a panel for each sample's name and its `scale.index_curves`."""
     across = min(len(curves), 2)
-    down = -(-len(curves) // across)
+    down = math.ceil(len(curves) / across)
     fig = Figure(figsize=(6.6 if across == 1 else 7.4, 0.9 + (3.2 if across == 1 else 2.5) * down))
     lines = {}
     for number, (name, indices) in enumerate(curves, 1):

@@ -69,7 +69,7 @@ def _transport(waters: Waters, notes: Notes) -> Columns:
     return _only(rows, columns)
 
 
-def _likely(indices: Columns, rows: Mask, above: float) -> dict[str, Mask]:
+def likely_minerals(indices: Columns, rows: Mask, above: float) -> dict[str, Mask]:
     """Where each mineral that forms readily has an index `above` some value."""
     return {
         MINERAL_NAME[m]: rows & (si > above) for m, si in indices.items() if m not in SLOW_MINERALS
@@ -84,7 +84,7 @@ def _note_concentrate(
         notes.add(rows & where, f"in the concentrate, {message}")
     if chosen.name in SETS_WITH_MINERALS:
         later = concentrated(waters, feed, factor, chosen, "open").indices
-        notes.add_list("the concentrate would precipitate {}", _likely(later, rows, 0))
+        notes.add_list("the concentrate would precipitate {}", likely_minerals(later, rows, 0))
     else:
         notes.add(rows, f"the concentrate is not checked for scale: {chosen.name} has no minerals")
 
@@ -113,7 +113,8 @@ def properties(waters: Waters, recovery: float, chosen: ParameterSet, notes: Not
     work = {"least_work_kj_kg": separation.work_from_feed(species, state, taken, t, chosen)}
     fixed = {m: si for m, si in indices.items() if known_at_25_only(m, chosen.name)}
     notes.add_list(
-        "solubility is known at 25 °C only for {}", _likely(fixed, rows & (np.abs(t - 25) > 10), -1)
+        "solubility is known at 25 °C only for {}",
+        likely_minerals(fixed, rows & (np.abs(t - 25) > 10), -1),
     )
     if recovery:
         _note_concentrate(feed._replace(usable=possible), carbonate, taken, chosen, notes)

@@ -9,13 +9,13 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from brinelib.core.arrays import Composition, Floats, choice
+from brinelib.core.formulas import MINOR_IONS
 from brinelib.core.ranges import tell
 from brinelib.core.scales import solute_mass
-from brinelib.lab.analysis import with_identity
 from brinelib.lab.notes import Notes
-from brinelib.lab.properties import composition
-from brinelib.lab.reader.headings import MINOR_IONS
-from brinelib.lab.reader.samples import samples_from
+from brinelib.lab.properties import composition, likely_minerals
+from brinelib.lab.reader.frames import samples_from
+from brinelib.lab.sample_table import followed_by_identity
 from brinelib.lab.waters import Waters, advice, as_sampled, batches, concentrated, within_set
 from brinelib.models.minerals import SETS_WITH_MINERALS
 from brinelib.models.pitzer.parameters import ParameterSet, parameter_set
@@ -41,12 +41,27 @@ class _Concentrates:
         #: ln of the concentration factor at which the first ion reaches its limit.
         self.last = -np.log(np.clip(np.max(loads, axis=0), 1 / _HIGHEST_FACTOR, 1))
 
-    def indices(self, rows: NDArray[np.int_], ln_factor: Floats) -> Floats:
-        """One row a scale, for each of `rows` at its own factor. NaN where it cannot form."""
+    def every_index(self, rows: NDArray[np.int_], ln_factor: Floats) -> dict[str, Floats]:
+        """The index of every mineral, for each of `rows` at its own factor."""
         molality = {ion: m[rows] for ion, m in self.waters.molality.items()}
         waters = self.waters._replace(molality=molality, t=self.waters.t[rows])
         feed = {name: values[rows] for name, values in self.carbonate.items()}
-        found = concentrated(waters, feed, np.exp(ln_factor), self.chosen, self.co2).indices
+        return concentrated(waters, feed, np.exp(ln_factor), self.chosen, self.co2).indices
+
+    def note_others(self, recovery: Floats, notes: Notes) -> None:
+        """Name any other mineral that is saturated by the time that the first scale is."""
+        ln_factor = np.fmin(-np.log1p(-np.fmin.reduce(recovery) / self.water_share), self.last)
+        found = self.every_index(np.arange(len(ln_factor)), ln_factor)
+        # Aragonite is calcite in another form, and is never the first of the two.
+        others = {m: si for m, si in found.items() if m not in (*SCALES, "aragonite")}
+        notes.add_list(
+            "also saturated at the first limit: {}",
+            likely_minerals(others, self.waters.usable, 0),
+        )
+
+    def indices(self, rows: NDArray[np.int_], ln_factor: Floats) -> Floats:
+        """One row a scale, for each of `rows` at its own factor. NaN where it cannot form."""
+        found = self.every_index(rows, ln_factor)
         indices = np.array([found.get(name, np.full(len(rows), np.nan)) for name in SCALES])
         return np.where(np.isfinite(indices) & self.waters.usable[rows], indices, np.nan)
 
@@ -86,6 +101,7 @@ def limit_table(
             strength = composition(waters, notes)["ionic_strength"]
             concentrates = _Concentrates(waters, chosen, co2, notes)
             recovery, in_feed = concentrates.limits()
+            concentrates.note_others(recovery, notes)
         unchecked = {
             name: concentrates.waters.usable & np.isnan(si)
             for name, si in zip(SCALES, in_feed, strict=True)
@@ -107,7 +123,7 @@ def limit_table(
             progress(part.start + len(first))
     table = pd.concat(parts).set_axis(samples.index)
     table.insert(0, "sample", samples["sample"])
-    return with_identity(table, samples)
+    return followed_by_identity(table, samples)
 
 
 def index_curves(sample: pd.DataFrame, co2: str = "open", parameters: str = "usgs") -> pd.DataFrame:
@@ -160,7 +176,8 @@ def scale_limits(
     DataFrame
         A row for each sample: ``sample``, ``recovery_<mineral>``, ``first_mineral`` and ``notes``.
         Recovery is kg of pure water per kg of sample, and 0 if the feed is saturated already. It is
-        NaN if the scale never saturates, or if it could not be checked, which the notes then say.
+        NaN if the search ends first, or if the scale could not be checked, which the notes then
+        say. They also name any other mineral saturated by then, as anhydrite is in hot water.
 
     Examples
     --------
@@ -169,4 +186,5 @@ def scale_limits(
     >>> print(limits["first_mineral"], f"{limits['recovery_calcite']:.2f}")
     calcite 0.34
     """
+    choice(co2, TREATMENTS, "treatment of CO2 (a unit goes in units=)")
     return limit_table(samples_from(samples, units, temperature_c), co2, parameters)

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from brinelib.lab.output import visible
-from brinelib.lab.waters import identity_of
+from brinelib.lab.sample_table import results_of, telling_columns
 from brinelib.models.minerals import MINERAL_NAME, SLOW_MINERALS
 
 _HANDFUL, _MOST_LINES, _MOST_NOTES = 6, 2000, 25
@@ -67,9 +67,7 @@ def _lines(table: pd.DataFrame, results: dict[str, list[str]], width: int) -> st
     shown = table.head(_MOST_LINES)
     text = pd.DataFrame({"row": shown.index + 1, "sample": _short(shown["sample"], 16), **results})
     if shown["sample"].duplicated().any():
-        for name, column in (
-            identity_of(shown).loc[:, lambda t: t.nunique() > 1].iloc[:, :3].items()
-        ):
+        for name, column in telling_columns(shown).items():
             wider = text.assign(**{visible(str(name))[:12]: _short(column, 12)})
             if len(wider.to_string(index=False).partition("\n")[0]) <= width:
                 text = wider
@@ -82,7 +80,7 @@ def _lines(table: pd.DataFrame, results: dict[str, list[str]], width: int) -> st
 def _side_by_side(table: pd.DataFrame, width: int) -> str:
     """A column for each sample, as many as fit in `width`, each group followed by its notes."""
     names = _short(table["sample"])
-    values = table.loc[:, :"notes"].drop(columns=["sample", "notes"])
+    values = results_of(table).drop(columns=["sample", "notes"])
     indices = values.filter(regex="^si_(?!.*_sd$)")
     far = indices.columns[~(indices > -2).any()]
     rows = {}
@@ -132,7 +130,7 @@ def limits(table: pd.DataFrame, width: int) -> str:
     shown = table.head(_MOST_LINES)
     results = {
         name.removeprefix("recovery_"): [_figure(100 * x, ".1f") or "-" for x in column]
-        for name, column in shown.loc[:, :"notes"].filter(regex="^recovery_").items()
+        for name, column in results_of(shown).filter(regex="^recovery_").items()
     }
     results["first"] = shown["first_mineral"].tolist()
     return "Recovery (%) at which each scale saturates\n" + _lines(table, results, width)

@@ -5,16 +5,18 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from brinelib.core.arrays import Floats, Mask, share, total
 from brinelib.core.formulas import CHARGE
 from brinelib.lab.notes import Notes
+from brinelib.lab.sample_table import molality_columns
 from brinelib.models import minerals
 from brinelib.models.carbonate import doubts
 from brinelib.models.pitzer.kernel import State, evaluate
 from brinelib.models.pitzer.parameters import ParameterSet
-from brinelib.models.pitzer.reactions import SETS_WITH_REACTIONS
-from brinelib.models.pitzer.speciation import QUANTITIES, alkalinity_of, solve
+from brinelib.models.pitzer.reactions import SETS_WITH_REACTIONS, reactions_of
+from brinelib.models.pitzer.speciation import QUANTITIES, alkalinity_of, solutes_of, solve
 
 Columns = dict[str, Floats]
 CARBONATE_INPUTS = ("ph", "alkalinity_eq_kgw", "dic_mol_kgw")
@@ -53,16 +55,6 @@ def batches(samples: pd.DataFrame, size: int) -> Iterator[tuple[slice, Waters, N
         yield part, Waters(molality, t[part], stated[part], usable, some), notes
 
 
-def molality_columns(samples: pd.DataFrame) -> list[str]:
-    """The names of a sample table's molalities."""
-    return [name for name in samples.loc[:, :"notes"] if name.startswith("molality_")]
-
-
-def identity_of(samples: pd.DataFrame) -> pd.DataFrame:
-    """The columns that say where and when, which follow the notes."""
-    return samples.loc[:, "notes":].iloc[:, 1:]
-
-
 def within_set(waters: Waters, chosen: ParameterSet, notes: Notes) -> Waters:
     """The waters as a parameter set can treat them. It may leave out a trace of an ion it lacks."""
     molality, t, rows = waters.molality, waters.t, waters.usable
@@ -83,7 +75,7 @@ def within_set(waters: Waters, chosen: ParameterSet, notes: Notes) -> Waters:
     )
 
 
-class Chemistry(NamedTuple):
+class Equilibrium(NamedTuple):
     """A batch at equilibrium. Where a row is not speciated, its ions count as given."""
 
     species: Columns
@@ -92,67 +84,86 @@ class Chemistry(NamedTuple):
     indices: Columns
 
 
-def _chemistry(
+def _speciated(
     molality: Columns, t: Floats, chosen: ParameterSet, ways: Sequence[Columns]
-) -> Chemistry:
+) -> tuple[Columns, State, Columns]:
     """Speciate each row by the first of the `ways`, each two quantities, that has values for it."""
-    species, carbonate, left = molality, {}, np.ones(len(t), dtype=bool)
-    if not ways:
-        state = evaluate(molality, t, chosen)
-    else:
-        carbonate = {name: np.full(len(t), np.nan) for name in QUANTITIES}
-        solved = []
-        for given in ways:
-            rows = np.flatnonzero(left & np.isfinite(total(given.values())))
-            some = {name: values[rows] for name, values in given.items()}
-            found = solve({ion: m[rows] for ion, m in molality.items()}, t[rows], chosen, **some)
-            solved.append((rows, found))
-            left[rows] = np.isnan(found.quantities["ph"])
-        species = {name: molality.get(name, np.zeros(len(t))).copy() for name in found.molality}
-        plain = evaluate({name: m[left] for name, m in species.items()}, t[left], chosen)
-        state = State(*(np.empty((*part.shape[:-1], len(t))) for part in plain))
-        for rows, found in solved:
-            for whole, part in zip(
-                (*state, *carbonate.values()),
-                (*found.state, *map(found.quantities.get, carbonate)),
-                strict=True,
-            ):
-                whole[..., rows] = part
-            for name, m in species.items():
-                m[rows] = np.where(np.isnan(found.molality[name]), m[rows], found.molality[name])
-        for whole, part in zip(state, plain, strict=True):
-            whole[..., left] = part
+    names = reactions_of(solutes_of(molality), chosen.name).species
+    species = {name: molality.get(name, np.zeros(len(t))).copy() for name in names}
+    state = State(np.empty((len(names), len(t))), *np.empty((3, len(t))))
+    carbonate = {name: np.full(len(t), np.nan) for name in QUANTITIES}
 
+    def keep(rows: NDArray[np.int_], found: State) -> None:
+        for whole, part in zip(state, found, strict=True):
+            whole[..., rows] = part
+
+    for given in ways:
+        rows = np.flatnonzero(np.isnan(carbonate["ph"]) & np.isfinite(total(given.values())))
+        some = {name: values[rows] for name, values in given.items()}
+        found = solve({ion: m[rows] for ion, m in molality.items()}, t[rows], chosen, **some)
+        keep(rows, found.state)
+        for name, values in found.quantities.items():
+            carbonate[name][rows] = values
+        for name, m in found.molality.items():
+            species[name][rows] = np.where(np.isnan(m), species[name][rows], m)
+    left = np.flatnonzero(np.isnan(carbonate["ph"]))
+    keep(left, evaluate({name: m[left] for name, m in species.items()}, t[left], chosen))
+    return species, state, carbonate
+
+
+def _equilibrium(
+    molality: Columns, t: Floats, chosen: ParameterSet, ways: Sequence[Columns]
+) -> Equilibrium:
+    """The species, speciated if there are any `ways`, and the indices that follow from them."""
+    if ways:
+        species, state, carbonate = _speciated(molality, t, chosen, ways)
+    else:
+        species, state, carbonate = molality, evaluate(molality, t, chosen), {}
     if chosen.name not in minerals.SETS_WITH_MINERALS:
-        return Chemistry(species, state, carbonate, {})
+        return Equilibrium(species, state, carbonate, {})
     indices = minerals.indices_from_state(species, state, t, chosen.name)
     without_ph = minerals.minerals_of(molality, chosen.name)
     possible = minerals.minerals_of([*molality, "H", "CO3"] if ways else molality, chosen.name)
+    has_ph = np.isfinite(carbonate.get("ph", np.nan))
     indices = {
-        m: indices[m] if m in without_ph else np.where(left, np.nan, indices[m]) for m in possible
+        m: indices[m] if m in without_ph else np.where(has_ph, indices[m], np.nan) for m in possible
     }
-    return Chemistry(species, state, carbonate, indices)
+    return Equilibrium(species, state, carbonate, indices)
 
 
-def as_sampled(waters: Waters, chosen: ParameterSet, notes: Notes) -> Chemistry:
+def _note_extreme_ph(ph: Floats, unspeciated: Mask, notes: Notes) -> None:
+    notes.add(
+        unspeciated & ((ph < 3) | (ph > 11)),
+        "H, HSO4 and OH matter at this pH, but are counted only with an alkalinity",
+    )
+
+
+def as_sampled(waters: Waters, chosen: ParameterSet, notes: Notes) -> Equilibrium:
     """The chemistry of waters that are `within_set`, with a note where a pH could not be used."""
     molality, given, rows = waters.molality, waters.carbonate, waters.usable
-    sources = {"HCO3", "CO3"} & molality.keys() or given.keys() - {"ph"}
-    if "ph" not in given or not sources or chosen.name not in SETS_WITH_REACTIONS:
-        return _chemistry(molality, waters.t, chosen, [])
+    names_carbon = {"HCO3", "CO3", "alkalinity_eq_kgw", "dic_mol_kgw"} & {*molality, *given}
+    if "ph" not in given or not names_carbon or chosen.name not in SETS_WITH_REACTIONS:
+        _note_extreme_ph(given.get("ph", np.array(np.nan)), rows, notes)
+        return _equilibrium(molality, waters.t, chosen, [])
 
     ph, nothing = np.where(rows, given["ph"], np.nan), np.full(len(rows), np.nan)
     stated, carbon = given.get("alkalinity_eq_kgw", nothing), given.get("dic_mol_kgw", nothing)
-    # Where only total carbon was analysed, HCO3 merely stands for it and is no alkalinity.
+    # Where only total carbon was analysed, HCO3 is no measurement of its own.
     by_ions = np.where(carbon > 0, np.nan, alkalinity_of(molality))
     alkalinity = np.where(np.isnan(stated), by_ions, stated)
     alkalinity = np.where(alkalinity > 0, alkalinity, np.nan)
     ways = [{"ph": ph, "alkalinity_eq_kgw": alkalinity}]
     if "dic_mol_kgw" in given:
         ways.append({"ph": ph, "dic_mol_kgw": np.where(np.isnan(alkalinity), carbon, np.nan)})
-    found = _chemistry(molality, waters.t, chosen, ways)
+    found = _equilibrium(molality, waters.t, chosen, ways)
 
     has_ph, has_carbon = np.isfinite(ph), (alkalinity > 0) | (carbon > 0)
+    _note_extreme_ph(ph, rows & np.isnan(found.carbonate["ph"]), notes)
+    borate_and_silicate = molality.get("B", 0) + molality.get("Si", 0)
+    notes.add(
+        has_ph & (np.abs(stated - by_ions) > 0.1 * stated + borate_and_silicate),
+        "the alkalinity is not what HCO3 and CO3 add up to: the carbonate results use the former",
+    )
     notes.add(rows & has_carbon & ~has_ph, "no carbonate results without a pH")
     notes.add(has_ph & ~has_carbon, "no carbonate results without an alkalinity")
     notes.add_doubts(doubts(found.species, found.carbonate, waters.t), has_ph & has_carbon)
@@ -166,7 +177,7 @@ def as_sampled(waters: Waters, chosen: ParameterSet, notes: Notes) -> Chemistry:
 
 def concentrated(
     waters: Waters, feed: Columns, factor: Floats, chosen: ParameterSet, co2: str
-) -> Chemistry:
+) -> Equilibrium:
     """The chemistry with `factor` times less water, given the `feed`'s carbonate quantities.
 
     An ``"open"`` concentrate keeps the feed's pCO2, and a ``"closed"`` one keeps all its carbon.
@@ -179,7 +190,7 @@ def concentrated(
             else {"dic_mol_kgw": factor * feed["dic_mol_kgw"]}
         )
         ways.append({"alkalinity_eq_kgw": factor * feed["alkalinity_eq_kgw"], **held})
-    return _chemistry(
+    return _equilibrium(
         {ion: factor * m for ion, m in waters.molality.items()}, waters.t, chosen, ways
     )
 

@@ -93,10 +93,15 @@ def _two_quantities(molality: Composition, asked: Mapping[str, Any]) -> dict[str
     """The caller's arguments, made up to two from the brine: its alkalinity first, then its pH."""
     given = {name: value for name, value in asked.items() if value is not None}
     own: dict[str, Any] = {}
-    if {"HCO3", "CO3"} & set(dissociate(molality)):
+    ions = dissociate(molality)
+    by_ions = "HCO3" in ions or "CO3" in ions
+    if by_ions:
         own["alkalinity_eq_kgw"] = None  # Worked out once the molalities are checked.
     if is_sample_table(molality):
         own |= {name: molality[name] for name in ("alkalinity_eq_kgw", "ph") if name in molality}
+        if "alkalinity_eq_kgw" in molality and by_ions:
+            stated = np.asarray(own["alkalinity_eq_kgw"], dtype=float)
+            own["alkalinity_eq_kgw"] = np.where(np.isnan(stated), alkalinity_of(ions), stated)
     for name, value in own.items():
         if len(given) < 2:
             given.setdefault(name, value)
@@ -181,6 +186,7 @@ def speciate(
     }
     found = solve(ions, t, chosen, **known)
     warn([*chosen.doubts(ions), *doubts(found.molality, found.quantities, t)])
+    warn(chosen.doubts({ion: found.molality[ion] for ion in ("HCO3", "CO3") if ion not in ions}))
     return Speciation(
         **found.quantities,
         molality=found.molality,

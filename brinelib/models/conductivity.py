@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from brinelib.core import water
 from brinelib.core.arrays import Composition, Floats, share, total
-from brinelib.core.formulas import CHARGE, FORMULA
+from brinelib.core.formulas import CHARGE, FORMULA, SALTS
 from brinelib.core.inputs import brine_and_temperature
 from brinelib.core.ranges import Doubt, outside, warn
 from brinelib.core.scales import solute_mass
@@ -20,7 +20,12 @@ from brinelib.models import laliberte
 
 _LIMITING = {ion: k for ion, *k in read_table("models/ion_conductivity").itertuples()}
 _CURVES = {salt: k for salt, *k in read_table("models/conductivity_salts").itertuples()}
+# The cation whose chloride stands in for one that has no curve of its own.
+_RELATIVE = {"Sr": "Ca", "Ba": "Ca", "Fe": "Mg", "Mn": "Mg", "NH4": "K"}
+_FITTED = {ion for salt in _CURVES for ion in SALTS[salt][:2]}
 for _ion in laliberte.IONS:
+    if CHARGE[_ion] > 0 and FORMULA[_RELATIVE.get(_ion, _ion), "Cl"] not in _CURVES:
+        raise ValueError(f"{_ion} is in ions.csv, so conductivity._RELATIVE needs an entry for it")
     if CHARGE[_ion] and _ion not in _LIMITING:
         raise ValueError(f"{_ion} is in ions.csv, so ion_conductivity.csv needs a row for it")
 
@@ -39,8 +44,7 @@ def _curve_of(cation: str, anion: str) -> str:
         return "MgSO4" if CHARGE[cation] == 2 else "K2SO4" if cation in ("K", "NH4") else "Na2SO4"
     if anion == "HCO3" and CHARGE[cation] == 1:
         return "KHCO3"
-    like = {"Sr": "Ca", "Ba": "Ca", "Fe": "Mg", "Mn": "Mg", "NH4": "K"}.get(cation, cation)
-    return FORMULA[like, "Cl"]
+    return FORMULA[_RELATIVE.get(cation, cation), "Cl"]
 
 
 def _equivalents(molality: dict[str, Floats], density_kg_m3: Floats) -> dict[str, Floats]:
@@ -60,9 +64,7 @@ def doubts(molality: dict[str, Floats], t: Floats, density_kg_m3: Floats) -> Ite
         f"conductivity is untested above {_TESTED_EQ_L} eq/L, "
         "outside the range of any measured mixture",
     )
-    borrowed = total(
-        by_ion.get(ion, 0) for ion in ("CO3", "NO3", "NH4", "F", "Fe", "Mn", "Sr", "Ba")
-    )
+    borrowed = total(e for ion, e in by_ion.items() if ion not in _FITTED)
     yield Doubt(
         usable & (borrowed > 0.3 * equivalents) & (equivalents > 0.1),
         "conductivity is untested: a main ion is outside the range of the fitted salts",

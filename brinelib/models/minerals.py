@@ -39,6 +39,8 @@ def _coefficients(parameters: str) -> dict[str, Floats]:
     for name, *k in read_table(f"models/minerals_{parameters}").itertuples():
         if name not in RELEASES:
             raise ValueError(f"{name} is in minerals_{parameters}.csv, but not in minerals.csv")
+        if name in coefficients or np.isnan(k).any():
+            raise ValueError(f"{name} needs one row in minerals_{parameters}.csv, with no gaps")
         if sum(CHARGE[ion] * count for ion, count in RELEASES[name].items()):
             raise ValueError(f"the ions of {name} in minerals.csv do not balance in charge")
         coefficients[name] = np.pad(np.array(k, dtype=float), (0, 6 - len(k)))

@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose
 import brinelib
 from benchmarks.brines import random_brines
 from brinelib.core.tables import DATA, read_table
-from brinelib.lab.reader.molalities import CHUNK
+from brinelib.lab.sample_table import CHUNK
 
 SEA = read_table("measured/reference_seawater")["molality"].to_dict()
 

@@ -177,16 +177,20 @@ def test_bittern_salts_are_as_lychnos_prints_them():
     ("table", "row", "cause"),
     [
         ("pitzer_hmw84", "betta0,Li,HCO3,,0.1", "unknown term 'betta0'"),
-        ("pitzer_hmw84", "beta0,Cs,Cl,,0.1", "Cs is not in ions.csv"),
+        ("pitzer_hmw84", "beta0,Xx,Cl,,0.1", "Xx is not in ions.csv"),
         ("pitzer_hmw84", "beta0,Zn,Cl,,0.1", "Zn has no limit"),
         ("pitzer_hmw84", "theta,Li,Cl,,0.1", "theta joins ions of the signs"),
         ("pitzer_hmw84", "beta0,Cl,Na,,0.1", "beta0 of Cl and Na twice"),
         (
             "ions",
-            "Cs,caesium,1,132.905",
-            "Cs is in ions.csv, so both Laliberté tables need a row CsCl",
+            "Xx,invented,1,100",
+            "Xx is in ions.csv, so both Laliberté tables need a row XxCl",
         ),
         ("minerals_hmw84", "halit,1.57", "halit is in minerals_hmw84.csv, but not"),
+        ("minerals_hmw84", "halite,9", "halite needs one row in minerals_hmw84.csv"),
+        ("minerals_hmw84", "silica,", "silica needs one row in minerals_hmw84.csv"),
+        ("minerals_hmw84", "silica,1,2", "minerals_hmw84.csv has a row that does not fit"),
+        ("pitzer_hmw84", "beta0,Li,HCO3,,", "lacks a number for beta0 of Li and HCO3"),
     ],
 )
 def test_loading_refuses_a_slip_by_name(tmp_path, table, row, cause):

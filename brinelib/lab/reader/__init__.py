@@ -10,8 +10,9 @@ Each stage takes what the last one made, and makes something new. None changes i
 3. `numbers`: cells become numbers, one column for each quantity, in the units of `units`.
 4. `molalities`: the only chemistry. Alkalinity is shared out, and amounts go on one scale.
 
-`samples` runs the stages. They all ask `headings` what a heading means, and `cells` what a cell
-holds. A new spelling or unit is a row in a table under ``data/sheets``.
+`samples` runs the stages, and `frames` enters a DataFrame at the third. They all ask `headings`
+what a heading means, and `cells` what a cell holds. A new spelling or unit is a row in a table
+under ``data/sheets``.
 """
 
 from brinelib.lab.reader.samples import read_samples

@@ -7,12 +7,11 @@ from collections.abc import Iterable
 from functools import lru_cache
 from typing import NamedTuple
 
-from brinelib.core.formulas import CHARGE, ION_NAME, MOLAR_MASS
+from brinelib.core.formulas import CHARGE, ION_NAME, MINOR_IONS, MOLAR_MASS
 from brinelib.core.tables import read_table
 from brinelib.models.laliberte import IONS
 
-#: A fault in one of these costs only itself. A fault in any other ion costs the whole sample.
-MINOR_IONS = ("NO3", "NH4", "F", "Fe", "Mn", "B", "Si")
+#: A fault in one of these costs the whole sample. A fault in any other ion costs only itself.
 MAIN_IONS = tuple(ion for ion in IONS if ion not in MINOR_IONS)
 #: Sums that stand in for an ion, with the ion whose mass and charge they are counted in.
 SUMS = {"Na+K": "Na", "alkalinity": "HCO3", "P alkalinity": "HCO3", "carbon": "HCO3"}
@@ -158,7 +157,10 @@ def role_columns(headings: Iterable[object]) -> dict[str, int]:
         word = _role_word(heading)
         if word in _ROLE:
             ranked.append((not _TOLD.search(str(heading)), order.index(word), k, _ROLE[word]))
-    return {name: k for _, _, k, name in sorted(ranked, reverse=True)}
+    best: dict[str, int] = {}
+    for _, _, k, name in sorted(ranked):
+        best.setdefault(name, k)
+    return best
 
 
 def _words(heading: object) -> str:

@@ -165,7 +165,8 @@ def _wide(grid: Grid, at: int, names: int | None = None) -> Sheet:
         [k for k, heading in enumerate(headings) if quantity(heading) in LANDMARKS],
     )
     below = np.arange(at + 1, len(cells))
-    is_body, skipped = np.arange(len(cells)) > at, []
+    is_body = np.arange(len(cells)) > at
+    skipped: list[str] = []
 
     for earlier, beneath in pairwise(row for row in cells[:at] if line_of(row)):
         theirs = [k for k, cell in enumerate(earlier) if quantity(cell) in LANDMARKS]
@@ -182,9 +183,17 @@ def _wide(grid: Grid, at: int, names: int | None = None) -> Sheet:
             break
     if names is not None and not header[names]:
         names = _name_column(cells[at:], header)
+
+    def name_of(k: int) -> str:
+        return "" if names is None else text_of(cells[k, names] or next(filter(None, cells[k]), ""))
+
     for k in np.union1d(below[:_NEAR], below[-_NEAR:]):
-        name = "" if names is None else text_of(cells[k, names] or next(filter(None, cells[k]), ""))
-        is_summary = role(name) == "summary" and k in below[1:][-_NEAR:]
+        name = name_of(k)
+        # A well may be called Max or SD, so a short word counts only in a closing block.
+        after = [row for row in below[-_NEAR:] if row > k and any(cells[row, 1:])]
+        is_followed = bool(after) and not role(name_of(after[0])) and not skipped
+        closes = len(name) > 3 or not is_followed
+        is_summary = role(name) == "summary" and closes and k in below[1:][-_NEAR:]
         if is_body[k] and (role(name) == "limit" or is_summary):
             skipped.append(name)
             is_body[k] = False

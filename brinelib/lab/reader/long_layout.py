@@ -30,7 +30,7 @@ from brinelib.lab.reader.sheet import (
     is_ignored,
     line_of,
     text_of,
-    with_identity,
+    with_column,
 )
 
 _KEY = ["sample", "date", "time", "depth"]  # Results belong to one sample if all of these agree.
@@ -153,7 +153,7 @@ def _sheet(grid: Grid, at: int, roles: dict[str, int]) -> Sheet:
                 < 2
             ).all()
         ):
-            identity = with_identity(identity, heading, body[firsts.index, k])
+            identity = with_column(identity, heading, body[firsts.index, k])
         elif heading and role(heading) not in (*_TEXT_ROLES, "qualifier"):
             unused.append(heading)
     spilt = np.isin(firsts["key"], rows.loc[rows["spilt"], "key"])

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from brinelib.core.arrays import Floats, total
+from brinelib.core.arrays import Floats, Mask, total
 from brinelib.core.formulas import MOLAR_MASS, SALTS
 from brinelib.core.inputs import DEFAULT_C
 from brinelib.lab.notes import Notes, Remark
@@ -12,10 +12,12 @@ from brinelib.lab.reader.cells import Kind
 from brinelib.lab.reader.headings import MAIN_IONS
 from brinelib.lab.reader.numbers import Numbers, Reading
 from brinelib.lab.reader.units import PER
+from brinelib.lab.sample_table import CHUNK, UNREAD, lasting_notes
 from brinelib.models import laliberte
+from brinelib.models.pitzer.parameters import parameter_set
+from brinelib.models.pitzer.speciation import solve
 
-CHUNK = 16_384  # Rows at a time, so that the cost of a row does not grow with the table.
-NO_IONS = "no ion has a value"
+_NO_IONS = "no ion has a value"
 _LEAST_WATER = 0.2  # Kg per kg of solution. No brine of these ions has less.
 Readings = dict[str, Reading]
 
@@ -58,13 +60,14 @@ def _as_ions(readings: Readings) -> tuple[Readings, list[Remark]]:
     for name in [name for name in readings if name in SALTS]:
         salt, reading = SALTS[name], readings[name]
         for ion, count in ((salt.cation, salt.cations), (salt.anion, salt.anions)):
-            if ion in readings and np.any(readings[ion].per != reading.per):
+            moles, more = _moles(readings, ion), count * np.nan_to_num(reading.values)
+            if np.any((moles > 0) & (more > 0) & (readings.get(ion, reading).per != reading.per)):
                 raise ValueError(
                     f"{name} and another source of {ion} must be in the same kind of unit"
                 )
-            readings = readings | {
-                ion: reading._replace(values=_moles(readings, ion) + count * reading.values)
-            }
+            both = _filled(readings, ion, reading._replace(remarks=()), reading.values)[ion]
+            per = np.where(more > 0, reading.per, both.per)
+            readings = readings | {ion: both._replace(values=moles + more, per=per)}
     return _with_carbonate(readings), remarks
 
 
@@ -126,6 +129,20 @@ def _molalities(
     return molality
 
 
+def _bicarbonate_from_carbon(
+    molality: dict[str, Floats], rows: Mask, ph: Floats, t: Floats
+) -> Floats:
+    """HCO3, mended in the `rows` where it stands for total carbon: in an acid water most is CO2."""
+    chosen = parameter_set("usgs")
+    rows = rows & np.isfinite(ph + molality["HCO3"]) & (molality["carbon"] > 0) & ~chosen.lacks(t)
+    ions = {ion: m[rows] for ion, m in molality.items() if ion in chosen.highest_molality}
+    found = solve(ions, t[rows], chosen, ph=ph[rows], dic_mol_kgw=molality["carbon"][rows])
+    left = np.maximum(found.quantities["alkalinity_eq_kgw"] - 2 * ions.get("CO3", 0), 0)
+    bicarbonate = molality["HCO3"].copy()
+    bicarbonate[rows] = np.where(np.isnan(left), ions["HCO3"], left)
+    return bicarbonate
+
+
 def table_from(numbers: Numbers, temperature_c: float | None) -> tuple[pd.DataFrame, list[str]]:
     """The table that `read_samples` returns, and what there is to say of the whole sheet."""
     sheet, messages, rows = numbers.sheet, list(numbers.messages), len(numbers.sheet.names)
@@ -146,22 +163,32 @@ def table_from(numbers: Numbers, temperature_c: float | None) -> tuple[pd.DataFr
 
     ions = [ion for ion in laliberte.IONS if ion in readings]
     molality = _molalities(readings, ions, t, density)
+    if "carbon" in readings and "pH" in readings:
+        analysed = [r for name, r in numbers.readings.items() if name in ("HCO3", "alkalinity")]
+        stands_in = np.all([r.kinds == Kind.MISSING for r in analysed], axis=0)
+        molality["HCO3"] = _bicarbonate_from_carbon(molality, stands_in, readings["pH"].values, t)
     kinds = {ion: readings[ion].kinds for ion in ions if ion in (*MAIN_IONS, "NO3")}
     no_ions = np.all([kinds[ion] == Kind.MISSING for ion in kinds if ion in MAIN_IONS], axis=0)
     notes, usable = Notes(rows), np.ones(rows, dtype=bool)
+    if sheet.notes is not None:
+        earlier = lasting_notes(sheet.notes)
+        was_unread = np.zeros(rows, dtype=bool)
+        was_unread[earlier != ""] = [note.startswith(UNREAD) for note in earlier[earlier != ""]]
+        notes.add((earlier != "") & (no_ions | ~was_unread), "{}", earlier)
+        usable = ~(was_unread & no_ions)
     for remark in sorted(remarks, key=lambda remark: not remark.fatal):
         text = remark.text.replace("; ", ": ")  # A semicolon is what parts one note from the next.
-        notes.add(remark.where, f"not analysed: {text}" if remark.fatal else text, remark.values)
+        notes.add(remark.where, UNREAD + text if remark.fatal else text, remark.values)
         if remark.fatal:
             usable &= ~remark.where
     for where, reason in (
-        (no_ions, NO_IONS),
+        (no_ions, _NO_IONS),
         (
             np.isnan(molality[ions[0]]),
             "the ions leave too little water; check the units and the density",
         ),
     ):
-        notes.add(where & usable, f"not analysed: {reason}")
+        notes.add(where & usable, UNREAD + reason)
         usable &= ~where
     for kind, words in ((Kind.NOT_DETECTED, "not detected"), (Kind.MISSING, "missing")):
         members = {ion: usable & (found == kind) for ion, found in kinds.items()}

@@ -168,6 +168,9 @@ def _read(column: Column, mark: str | None, default: Label) -> Reading:
     if name in SOLUTES:  # Zero needs no unit.
         values[(parsed.values == 0)] = 0
         given &= parsed.values != 0
+    else:
+        unused = f"'{{}}' under {words} is not a number, so it is not used"
+        remarks.append(Remark(parsed.kinds == Kind.NOT_DETECTED, unused, column.cells))
     for rows, text, found in _labels(column, parsed):
         rows = rows & given
         if not rows.any():
@@ -237,7 +240,8 @@ def _disagreement(
     numbers = comparable & (best.values != 0) & (other.values != 0) & (best.per == other.per)
     allowed = _AGREEMENT.get(name, 0.05 * np.fmax(best.values, other.values))
     differ = numbers & (np.abs(best.values - other.values) > allowed)
-    alike = first.details is None and second.details is None and first.label[:3] == second.label[:3]
+    same_unit = (first.label.unit, first.label.basis) == (second.label.unit, second.label.basis)
+    alike = same_unit and first.details is None and second.details is None
     if name in MAIN_IONS and alike and not first.label.is_line and differ.all():
         raise ValueError(
             f"{name} is given twice, as {first.words!r} and {second.words!r}, and they agree in no "

@@ -1,10 +1,9 @@
-"""`read_samples`: the stages in order, from a file or from a table that is already in memory."""
+"""`read_samples`: the stages in order, from a file to a table."""
 
 from __future__ import annotations
 
 import re
 from collections.abc import Iterator, Mapping
-from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 from typing import IO, Any
@@ -13,21 +12,18 @@ import numpy as np
 import pandas as pd
 
 from brinelib.core.arrays import celsius, choice, one_number
-from brinelib.core.formulas import ION_NAME, SALTS, formula_of
-from brinelib.core.labels import aligned
+from brinelib.core.formulas import ION_NAME
 from brinelib.core.ranges import tell
-from brinelib.lab.notes import Notes
 from brinelib.lab.reader import grid
 from brinelib.lab.reader.dialects import with_meanings
-from brinelib.lab.reader.headings import MAIN_IONS, Label, cure, ions_named, label, quantity, role
+from brinelib.lab.reader.headings import MAIN_IONS, cure, ions_named, label
 from brinelib.lab.reader.layout import SEARCHED, sheet_from
-from brinelib.lab.reader.molalities import NO_IONS, table_from
+from brinelib.lab.reader.molalities import table_from
 from brinelib.lab.reader.numbers import numbers_from
-from brinelib.lab.reader.sheet import Column, NoTable, Sheet, from_columns
+from brinelib.lab.reader.sheet import NoTable, Sheet
 from brinelib.lab.reader.units import example
 
 _LISTED = 6
-_OF_RECOVERY = re.compile(r"(^|; )(the concentrate |in the concentrate, |no least work)[^;]*")
 
 
 def _listed(texts: list[str]) -> str:
@@ -54,7 +50,7 @@ def _leftovers(sheet: Sheet) -> Iterator[str]:
     if lost:
         yield (
             f"may be ions or other inputs, but were not understood: {_listed(lost)}; to use one, "
-            f"say what it is, as in {cure(lost[0], example(_resembles(lost[0])))} "
+            f"say what it is, as in {cure(lost[0], example(_resembles(lost[0]), lost[0]))} "
             "(columns= in Python)"
         )
     others = sorted(
@@ -68,7 +64,7 @@ def _leftovers(sheet: Sheet) -> Iterator[str]:
         yield f"rows not read as samples: {_listed(rows)}"
 
 
-def _table(
+def table_of(
     sheet: Sheet, units: str | None, temperature_c: float | None, decimal: str | None
 ) -> pd.DataFrame:
     """The last two stages. Anything that is said of the whole sheet is a warning."""
@@ -107,6 +103,8 @@ def _chosen(
     best, most, names = None, -1, []
     for one in grids:
         if not one.name:  # A text file has only the one.
+            if sheet is not None:
+                tell(f"did not look for the sheet {sheet!r}: this is a text file")
             return one
         if (one.cells != "").any():
             names.append(one.name)
@@ -187,64 +185,4 @@ def read_samples(
     cells = _chosen(grid.grids(_bytes_of(path), encoding), sheet, columns or {})
     if columns:
         cells = cells._replace(cells=with_meanings(cells.cells, columns))
-    return _table(sheet_from(cells), units, temperature_c, decimal)
-
-
-def _as_frame(samples: Any) -> pd.DataFrame:
-    if isinstance(samples, pd.Series):
-        return pd.DataFrame([samples.to_dict()], [0 if samples.name is None else samples.name])
-    if isinstance(samples, Mapping):
-        (given,) = aligned(dict(samples))
-        if any(map(np.ma.is_masked, given.values())):
-            raise ValueError(
-                "the samples have masked values; fill them, or leave those samples out"
-            )
-        return pd.DataFrame(given if any(map(np.ndim, given.values())) else [given])
-    if not isinstance(samples, pd.DataFrame):
-        raise ValueError(
-            "the samples must be a DataFrame or a dict; read a file with read_samples first"
-        )
-    return samples
-
-
-def _sheet_of(frame: pd.DataFrame, with_salts: bool) -> Sheet:
-    headings, columns, salts = [], [], []
-    for key, column in frame.items():
-        heading, is_salt = str(key), with_salts and formula_of(key) in SALTS
-        is_numeric = column.dtype.kind in "fiu" and (is_salt or bool(quantity(heading)))
-        cells = (
-            column.to_numpy(float, na_value=np.nan)
-            if is_numeric
-            else column.to_numpy(object, na_value="")
-        )
-        if is_salt:
-            salts.append(Column(heading, heading, Label(formula_of(key) or ""), cells))
-        else:
-            headings.append(heading)
-            columns.append(cells)
-    is_named = any(role(heading) == "sample" for heading in headings)
-    sheet = from_columns(headings, columns, None if is_named else frame.index.to_numpy())
-    unused = tuple(heading for heading in sheet.unused if heading != "notes")
-    return replace(sheet, columns=(*sheet.columns, *salts), unused=unused)
-
-
-def samples_from(samples: Any, units: str | None, temperature_c: float | None) -> pd.DataFrame:
-    """`read_samples` for a DataFrame, one row of it, or a dict. It keeps their index and notes."""
-    frame = _as_frame(samples)
-    # Beside a laboratory's ions, a column NaCl or CaCO3 is a sum, and not one more solute.
-    with_salts = isinstance(samples, Mapping) or not ions_named(frame.columns)
-    table = _table(_sheet_of(frame, with_salts), units, temperature_c, None)
-    earlier = (
-        frame["notes"].to_numpy(dtype=object, na_value="") if "notes" in frame else np.array("")
-    )
-    if "least_work_kj_kg" in frame and earlier.ndim:  # These notes were about another recovery.
-        earlier = np.array(
-            [_OF_RECOVERY.sub("", str(note)).removeprefix("; ") for note in earlier], dtype=object
-        )
-    if (earlier != "").any():
-        notes, later = Notes(len(frame)), table["notes"].to_numpy(dtype=object)
-        notes.add(earlier != "", "{}", earlier)
-        explained = (earlier != "") & (later == f"not analysed: {NO_IONS}")
-        notes.add((later != "") & ~explained, "{}", later)
-        table["notes"] = notes.texts()
-    return table.set_axis(frame.index)
+    return table_of(sheet_from(cells), units, temperature_c, decimal)

@@ -21,6 +21,7 @@ from brinelib.lab.reader.headings import (
     squashed,
     words_of,
 )
+from brinelib.lab.sample_table import unguarded
 
 Cells = NDArray[Any]
 _RESULTS = words_of("result")
@@ -55,6 +56,7 @@ class Sheet:
     names: Cells
     columns: tuple[Column, ...]
     identity: dict[str, Cells] = field(default_factory=dict)  # Where and when, as text.
+    notes: Cells | None = None  # What an earlier reading, or the caller, said of each sample.
     remarks: tuple[Remark, ...] = ()
     messages: tuple[str, ...] = ()
     unused: tuple[str, ...] = ()
@@ -84,7 +86,7 @@ def is_ignored(heading: str) -> bool:
     return heading.startswith(f"{IGNORED} [was ")
 
 
-def with_identity(identity: dict[str, Cells], heading: str, cells: Cells) -> dict[str, Cells]:
+def with_column(identity: dict[str, Cells], heading: str, cells: Cells) -> dict[str, Cells]:
     """`identity` with one more column, under a name that nothing else in the result has."""
     name = as_typed(heading)
     while name in (*identity, "sample", "notes"):
@@ -97,8 +99,12 @@ def from_columns(
     columns: Sequence[Cells],
     names: Cells | None = None,
     words: Sequence[str] | None = None,
+    as_written: bool = True,
 ) -> Sheet:
-    """A sheet from whole columns. `words` are the headings with their units, if those differ."""
+    """A sheet from whole columns. `words` are the headings with their units, if those differ.
+
+    Columns that are not `as_written` to a file have had no apostrophes put before their text.
+    """
     words, roles = words or headings, role_columns(headings)
     units = roles.get("unit")
     if units is None:  # A column of units may lack a heading.
@@ -121,17 +127,20 @@ def from_columns(
         if k in skip or is_ignored(heading) or (is_ours and (is_result or heading == "notes")):
             continue
         if quantity(text):
-            by_row = units is not None and quantity(text) in SOLUTES and not label(text).unit
-            used.append(
-                Column(heading, text, label(text), cells, columns[units or 0] if by_row else None)
-            )
+            by_row = quantity(text) in SOLUTES and not label(text).unit
+            details = columns[units] if by_row and units is not None else None
+            used.append(Column(heading, text, label(text), cells, details))
         elif identifies(heading) or (heading and k > after_notes):
-            identity = with_identity(identity, heading, cells)
+            identity = with_column(identity, heading, cells)
         elif heading or any(map(text_of, cells)):
             unused.append(text or f"number {k + 1} (no heading)")
             unused_cells += cells[:100].tolist()
     if names is None:
         names = np.arange(1, len(columns[0]) + 1 if columns else 1).astype(str)
+    notes = None
+    if is_ours and as_written:
+        names, notes = unguarded(names), unguarded(columns[after_notes])
+        identity = {name: unguarded(cells) for name, cells in identity.items()}
     return Sheet(
-        names, tuple(used), identity, unused=tuple(unused), unused_cells=tuple(unused_cells)
+        names, tuple(used), identity, notes, unused=tuple(unused), unused_cells=tuple(unused_cells)
     )

@@ -75,7 +75,9 @@ def _of_solute(name: str, found: Label, default: Label) -> Conversion:
 def conversion(name: str, found: Label, default: Label) -> Conversion:
     """How to convert the quantity `name` from the unit `found`, or else from the `default`."""
     if found.unknown:
-        raise UnitProblem(f"has a unit that is not understood ({found.unknown}); give")
+        raise UnitProblem(
+            f"has a unit that is not understood ({found.unknown}); name one that is, as in"
+        )
     if name == "temperature" and not found.unit:
         zero, size = _DEGREES[found.degrees or "C"]
         return Conversion(size, zero)
@@ -87,13 +89,17 @@ def conversion(name: str, found: Label, default: Label) -> Conversion:
         return Conversion(found.unit.size / 1000)
     if name in ("temperature", "density", "specific gravity", "pH"):
         if found.unit:
-            raise UnitProblem(f"is not in a unit of {name}; give")
+            raise UnitProblem(f"is not in a unit of {name}; name one that is, as in")
         return Conversion()
     return _of_solute(name, found, default)
 
 
-def example(name: str) -> str:
-    """A heading for a quantity, to show in a message."""
+def example(name: str, heading: str = "") -> str:
+    """A heading for a quantity, to show in a message. It keeps the unit of the user's `heading`."""
+    words = re.sub(r"[()\[\],_]", " ", heading).split()[-8:]
+    spans = (" ".join(words[a:b]) for a in range(1, len(words)) for b in range(len(words), a, -1))
+    if stated := max(filter(is_unit, spans), key=len, default=""):
+        return f"{name} ({stated})"
     units = {"temperature": " (C)", "density": " (kg/L)", "specific gravity": "", "pH": ""}
     return name + units.get(name, " (mg/L)")
 

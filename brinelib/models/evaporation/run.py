@@ -30,7 +30,8 @@ class Evaporation:
     #: One row a step, with ``concentration_factor``, ``water_kg`` (liquid), ``evaporated_kg``,
     #: ``molality_<ion>``, ``ionic_strength``, ``water_activity``, ``density_kg_m3``,
     #: and ``moles_<mineral>`` for each mineral that was allowed. A feed with carbonate adds
-    #: ``alkalinity_eq_kgw`` and ``ph``. Molalities are totals, with ion pairs counted in.
+    #: ``alkalinity_eq_kgw`` and ``ph``, and ``temperature_c`` comes last. Molalities are totals,
+    #: with ion pairs counted in.
     path: pd.DataFrame
     #: One row for each mineral going ``in`` or ``out``, with ``event``, ``mineral``,
     #: ``concentration_factor``, ``water_activity`` and ``ionic_strength``.
@@ -130,6 +131,7 @@ def _path_table(system: System, ponds: list[Pond]) -> tuple[pd.DataFrame, list[s
                 for name, n in zip(system.minerals, solids, strict=True)
             },
             **carbonate,
+            "temperature_c": system.temperature_c,
         }
     )
     return path, [

@@ -128,6 +128,8 @@ def _load(name: str) -> ParameterSet:
         _check_term(term, ions, limits, f"pitzer_{name}")
         if (term, frozenset(ions)) in terms:
             raise ValueError(f"pitzer_{name}.csv gives {term} of {' and '.join(ions)} twice")
+        if "" in row[3:]:
+            raise ValueError(f"pitzer_{name}.csv lacks a number for {term} of {' and '.join(ions)}")
         terms[term, frozenset(ions)] = np.array(row[3:], dtype=float)
     return ParameterSet(name, *_SETS[name], terms, limits)
 

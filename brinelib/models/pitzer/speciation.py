@@ -5,7 +5,7 @@ molality of each component until the balances close. The outer one calls the ker
 coefficients. Those depend mostly on the major ions, which hardly move, so a few turns are enough.
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from math import prod
 from typing import NamedTuple
 
@@ -134,6 +134,11 @@ def _solve_chunk(
     return result
 
 
+def solutes_of(ions: Iterable[str]) -> tuple[str, ...]:
+    """Those with a total of their own. The scale of pH needs Cl, even where there is none."""
+    return ("Cl", *(ion for ion in ions if ion not in ("Cl", "HCO3", "CO3")))
+
+
 def solve(
     molality: Mapping[str, Floats],
     temperature_c: Floats,
@@ -141,10 +146,7 @@ def solve(
     **given: Floats,
 ) -> Species:
     """Speciate checked input, `given` two of `QUANTITIES`. Any HCO3 and CO3 are replaced."""
-    # The scale of pH needs the activity coefficient of Cl, even where there is none.
-    solutes = {"Cl": np.array(0.0)} | {
-        i: m for i, m in molality.items() if i not in ("HCO3", "CO3")
-    }
+    solutes = {name: molality.get(name, np.array(0.0)) for name in solutes_of(molality)}
     system = reactions_of(tuple(solutes), parameters.name)
     shape = common_shape(temperature_c, *solutes.values(), *given.values())
 
