@@ -53,12 +53,12 @@ def headline(records: pd.DataFrame) -> str:
     missed = (records["status"] == "not reproduced").sum()
     return (
         f"In the papers' {tables} tables we recompute {records['recomputed'].sum():,} printed "
-        f"values, and {records['to_last_digit'].sum():,} of them come back to the last digit. The "
-        f"other cells are the papers' inputs. We redraw all {len(items) - tables} figures, "
-        f"{len(lacking)} of them without a series that the original has. There are {missed} "
-        f"results that we cannot reproduce. We find {len(entries)} errata: {proven} proven, and "
-        f"{len(entries) - proven} whose cause is only likely. Of these, {weighty} change "
-        "a conclusion."
+        f"values, not counting their inputs. Of these, {records['to_last_digit'].sum():,} come "
+        "back to the last digit, and many of the rest differ only in that digit. We redraw all "
+        f"{len(items) - tables} figures, {len(lacking)} of them without a series that the "
+        f"original has. There are {missed} results, some of them whole columns, that we cannot "
+        f"reproduce. We find {len(entries)} errata: {proven} proven and {len(entries) - proven} "
+        f"only likely. Of these, {weighty} change a conclusion."
     )
 
 
@@ -95,7 +95,7 @@ def tiles(records: pd.DataFrame) -> str:
 def _result(record: pd.Series) -> str:
     if not record["cells"]:
         return _text(record["detail"])
-    limit = "a miss, pinned at" if record["status"] == "not reproduced" else "allowed"
+    limit = "a miss, which may not grow past" if record["status"] == "not reproduced" else "allowed"
     return f"**{_text(record['worst'])}**; {limit} {_text(record['tolerance'])}"
 
 
@@ -132,7 +132,7 @@ def errata_list(records: pd.DataFrame, exhibit: Callable[[str], str]) -> str:
         if "consequence" in entry:
             subject, label = entry["subject"], entry["shown_by"]
             weighty += [
-                f"### {_text(subject[0].upper() + subject[1:])}",
+                f"### {_text(entry['item'])}: {_text(subject)}",
                 f"{where}. {evidence} {certainty}",
                 exhibit(label),
                 f"**What it changes.** {_text(entry['consequence'])} "

@@ -21,7 +21,7 @@ from brinelib.core.arrays import choice
 
 CERTAINTIES = {
     "proven": "Proven.",
-    "likely": "The mismatch is certain; its cause is our best guess.",
+    "likely": "Likely: it rests on our own reading, or on an input that is not printed.",
     "copy": "This may be damage in the copy we read, not the authors' slip.",
     "remark": "This is a remark, and not a mistake.",
 }

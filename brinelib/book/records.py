@@ -34,7 +34,7 @@ STATUSES = {
         "✎", "#007a59", "a figure drawn from its caption, or a schematic drawn anew"
     ),
     "not reproduced": Status(
-        "?", "#8e4a9e", "we have the method, we miss, and we do not know why; the miss is pinned"
+        "?", "#8e4a9e", "we have the method and we miss, often for want of an input"
     ),
     "erratum": Status(
         "!", "#b84f00", "what is printed does not follow from the paper's own method or data"
