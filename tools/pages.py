@@ -133,7 +133,8 @@ def errata_list(records: pd.DataFrame, exhibit: Callable[[str], str]) -> str:
             subject, label = entry["subject"], entry["shown_by"]
             weighty += [
                 f"### {_text(entry['item'])}: {_text(subject)}",
-                f"{where}. {evidence} {certainty}",
+                f"{where}. {_text(describe(entry))}",
+                f"**The evidence.** {_text(entry['evidence'])} {certainty}",
                 exhibit(label),
                 f"**What it changes.** {_text(entry['consequence'])} "
                 f"See [{title_of(label)}](#{label}) in its chapter.",
