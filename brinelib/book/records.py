@@ -109,7 +109,8 @@ def publish(findings: list[Finding], lead: str = "", unfolded: bool = False) -> 
     records = [finding.record for finding in findings]
     html = (
         f'<details class="verdict"{" open" if unfolded else ""}><summary>{escape(lead)} '
-        f'{_line(records)} <span class="more">the checks</span></summary>{"".join(items)}</details>'
+        f'{_line(records)} <span class="more" style="margin-left:0.5em">the checks</span></summary>'
+        f"{''.join(items)}</details>"
     )
     payload = {"records": [asdict(record) for record in records]}
     display({"text/html": html, "text/plain": "\n".join(text), RECORD_MIME: payload}, raw=True)

@@ -348,3 +348,10 @@ def test_any_mix_of_traits(traits, random, delimiter):
 def test_a_heading_is_read_whole():
     found = label("Nitrate, water, filtered, milligrams per liter as nitrogen")
     assert (found.quantity, found.basis, found.fraction) == ("NO3", "n", "dissolved")
+
+
+def test_a_refusal_names_a_code_page_that_may_be_its_cause():
+    sheet = "Sample,Temp,Na,Cl\n,°C,mg/L,mg/L\na,20,23,35".encode("gbk")
+    with pytest.raises(ValueError, match="--encoding"):
+        read_samples(io.BytesIO(sheet))
+    assert read_samples(io.BytesIO(sheet), encoding="gbk")["temperature_c"].item() == 20

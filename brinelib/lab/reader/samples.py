@@ -185,4 +185,7 @@ def read_samples(
     cells = _chosen(grid.grids(_bytes_of(path), encoding), sheet, columns or {})
     if columns:
         cells = cells._replace(cells=with_meanings(cells.cells, columns))
-    return table_of(sheet_from(cells), units, temperature_c, decimal)
+    try:
+        return table_of(sheet_from(cells), units, temperature_c, decimal)
+    except ValueError as error:  # A wrong code page or sheet may be the true cause.
+        raise ValueError(". Also, ".join([str(error), *cells.messages])) from None
