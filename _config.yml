@@ -45,6 +45,9 @@ sphinx:
         \setmainfont{DejaVu Serif}[Scale=0.88]
         \setsansfont{DejaVu Sans}[Scale=0.88]
         \setmonofont{DejaVu Sans Mono}[Scale=0.8]
+        \usepackage{newunicodechar}
+        \newunicodechar{✎}{{\sffamily ✎}}
+        \newunicodechar{∅}{{\sffamily ∅}}
     math_eqref_format: "Eq. {number}"
     math_numfig: false
     napoleon_use_param: false

@@ -28,7 +28,7 @@ def _notebooks_first(app: Sphinx, env: Any, docnames: list[str]) -> None:
 def _fill(app: Sphinx, docname: str, source: list[str]) -> None:
     if app.builder.format == "latex" and docname == app.config.root_doc:
         # As headings, the introduction's sections would take the first chapter numbers.
-        source[0] = re.sub("^## (.*)", r"```{rubric} \1\n```", source[0], flags=re.MULTILINE)
+        source[0] = re.sub("^##+ (.*)", r"```{rubric} \1\n```", source[0], flags=re.MULTILINE)
     if "<!-- generated:" not in source[0]:
         return
     build = Path(app.outdir).parent

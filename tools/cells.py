@@ -33,11 +33,13 @@ def _label(app: Sphinx, bundle: nodes.container, label: str) -> None:
     outputs.insert(at, nodes.raw(text=latex, format="latex"))
 
 
-def _fold_code(cell: nodes.container) -> None:
+def _fold_code(cell: nodes.container, on_paper: bool) -> None:
     """Move a hidden cell's code behind the fold of its verdict, or else into a fold below it."""
     (source,) = _parts(cell, "cell_code_source")
     cell.remove(source)
     del cell["hide_mode"]
+    if on_paper:  # It has no folds, so the code is left out.
+        return
     verdicts = [
         raw for raw in cell.findall(nodes.raw) if '<details class="verdict"' in raw.astext()
     ]
@@ -84,6 +86,6 @@ def arrange(app: Sphinx, doctree: nodes.document) -> None:
                 _label(app, bundle, mark["label"])
     for cell in _parts(doctree, "cell_code"):
         if cell.get("hide_mode") == "input":
-            _fold_code(cell)
+            _fold_code(cell, on_paper=app.builder.format == "latex")
     _save_downloads(app, doctree)
     _number_equations(app, doctree)

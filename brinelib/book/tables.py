@@ -84,8 +84,13 @@ def publish_table(
         html += f'<p class="key">{key} Download as {link}.</p>'
     text = [plain(caption)]
     for part in parts:
-        readable = part.map(plain).set_axis(map(flat_heading, part.columns), axis=1)
-        text.append(readable.to_string(index=False, line_width=90))
+        pairs = [name if isinstance(name, tuple) else ("", name) for name in part.columns]
+        groups = {group for group, name in pairs if group and name}
+        if len(groups) == 1:  # Its name stands once above the table, and not over every column.
+            text.append(flat_heading(groups.pop()))
+            pairs = [("", name or group) for group, name in pairs]
+        names = [flat_heading(pair) for pair in pairs]
+        text.append(part.map(plain).set_axis(names, axis=1).to_string(index=False, line_width=90))
     bundle = {"text/html": html, "text/plain": "\n".join(text), RECORD_MIME: {"label": label}}
     display(bundle, raw=True)
 

@@ -187,7 +187,7 @@ def _wide(grid: Grid, at: int, names: int | None = None) -> Sheet:
     def name_of(k: int) -> str:
         return "" if names is None else text_of(cells[k, names] or next(filter(None, cells[k]), ""))
 
-    for k in np.union1d(below[:_NEAR], below[-_NEAR:]):
+    for k in np.union1d(below[:_NEAR], below[-_NEAR:]).tolist():
         name = name_of(k)
         # A well may be called Max or SD, so a short word counts only in a closing block.
         after = [row for row in below[-_NEAR:] if row > k and any(cells[row, 1:])]

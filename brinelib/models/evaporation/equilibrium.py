@@ -77,7 +77,7 @@ class Chemistry:
             molality = (
                 np.r_[molality, np.zeros_like(formed)] - formed @ self.releases[self.is_reaction]
             )
-        bound_kg = self._contents[:, -1] @ solids
+        bound_kg = float(self._contents[:, -1] @ solids)
         values, _ = self.saturation(np.log(molality))
         trend = np.r_[np.ones(len(molality)), -1]
         pond = Pond(
