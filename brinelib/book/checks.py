@@ -21,7 +21,7 @@ from brinelib.core.arrays import choice
 
 CERTAINTIES = {
     "proven": "Proven.",
-    "likely": "Likely: it rests on our own reading, or on an input that is not printed.",
+    "likely": "Likely, but not proven.",
     "copy": "This may be damage in the copy we read, not the authors' slip.",
     "remark": "This is a remark, and not a mistake.",
 }
