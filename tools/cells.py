@@ -67,12 +67,17 @@ def _save_downloads(app: Sphinx, doctree: nodes.document) -> None:
             raw.replace_self(_raw(_DOWNLOAD.sub(saved, raw.astext())))
 
 
+def equation_number(label: str) -> str:
+    """What the equation labelled ``quenot-eq-9`` or ``sea-eq-a`` is called: 9, or A."""
+    return label.partition("-eq-")[2].upper()
+
+
 def _number_equations(app: Sphinx, doctree: nodes.document) -> None:
-    """Give an equation labelled ``quenot-eq-9`` the number that it has in its paper."""
+    """Give each equation the number that it has in its paper, or our own letter."""
     for equation in list(doctree.findall(nodes.math_block)):
         label = equation.get("label") or ""
         if "-eq-" in label:
-            number = equation["number"] = label.partition("-eq-")[2].upper()
+            number = equation["number"] = equation_number(label)
             app.env.domaindata["math"]["objects"][label] = app.env.docname, number
             latex = nodes.raw(text=rf"\renewcommand{{\theequation}}{{{number}}}", format="latex")
             equation.parent.insert(equation.parent.index(equation), latex)

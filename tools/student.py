@@ -11,6 +11,7 @@ import nbformat
 from nbformat import NotebookNode, v4
 from pybtex.database import Entry, parse_file
 
+from tools.cells import equation_number
 from tools.refresh import CHAPTERS, lessons
 
 _BIBLIOGRAPHY = parse_file(CHAPTERS.parent / "references.bib").entries
@@ -44,16 +45,15 @@ def _reference(key: str) -> str:
     return f"- {', '.join(_authors(entry))} ({entry.fields['year']}). {rest}."
 
 
-def _number(label: str) -> str:
-    return label.partition("-eq-")[2].upper()
-
-
 def _plain_markdown(text: str) -> str:
     """Citations and equations' numbers written out, and links to the book's pages undone."""
     text = _CITATION.sub(_citation, text)
-    text = re.sub(r"\{eq\}`(.+?)`", lambda found: f"Eq. {_number(found[1])}", text)
+    text = re.sub(r"\{eq\}`(.+?)`", lambda found: f"Eq. {equation_number(found[1])}", text)
     text = re.sub(
-        r"\$\$ \(([\w.-]+)\)$", lambda found: f"\\tag{{{_number(found[1])}}}\n$$", text, flags=re.M
+        r"\$\$ \(([\w.-]+)\)$",
+        lambda found: f"\\tag{{{equation_number(found[1])}}}\n$$",
+        text,
+        flags=re.M,
     )
     text = re.sub(r"^\([\w.-]+\)=\n", "", text, flags=re.M)
     return re.sub(r"\[([^\]]+)\]\((?:#[\w.-]+|[\w./-]+\.(?:md|ipynb)(?:#[\w.-]+)?)\)", r"\1", text)

@@ -37,10 +37,15 @@ def plain(html: Any) -> str:
     return unescape(re.sub("<[^>]+>", "", re.sub("<br>|&nbsp;", " ", str(html))))
 
 
+def _pairs(headings: Iterable[Any]) -> list[tuple[Any, Any]]:
+    """Each heading as a group, which may be empty, and a name."""
+    pairs = [heading if isinstance(heading, tuple) else ("", heading) for heading in headings]
+    return [(group, name) if name != "" else ("", group) for group, name in pairs]
+
+
 def _header(headings: Iterable[Any]) -> str:
     """One row of headings, or two where some are pairs of a group and a name."""
-    pairs = [heading if isinstance(heading, tuple) else ("", heading) for heading in headings]
-    pairs = [(group, name) if name != "" else ("", group) for group, name in pairs]
+    pairs = _pairs(headings)
     upper = "".join(
         f'<th scope="colgroup" colspan="{len(list(members))}">{inline_html(str(group))}</th>'
         for group, members in groupby(group for group, _ in pairs)
@@ -84,11 +89,11 @@ def publish_table(
         html += f'<p class="key">{key} Download as {link}.</p>'
     text = [plain(caption)]
     for part in parts:
-        pairs = [name if isinstance(name, tuple) else ("", name) for name in part.columns]
-        groups = {group for group, name in pairs if group and name}
+        pairs = _pairs(part.columns)
+        groups = {group for group, _ in pairs if group}
         if len(groups) == 1:  # Its name stands once above the table, and not over every column.
             text.append(flat_heading(groups.pop()))
-            pairs = [("", name or group) for group, name in pairs]
+            pairs = [("", name) for _, name in pairs]
         names = [flat_heading(pair) for pair in pairs]
         text.append(part.map(plain).set_axis(names, axis=1).to_string(index=False, line_width=90))
     bundle = {"text/html": html, "text/plain": "\n".join(text), RECORD_MIME: {"label": label}}

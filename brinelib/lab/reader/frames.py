@@ -28,7 +28,7 @@ def _as_frame(samples: Any) -> pd.DataFrame:
         if len(shape) > 1:
             raise ValueError("a table has a row for each sample, so flatten these arrays first")
         for name, values in given.items():
-            if np.shape(values) == (1,) != shape:
+            if np.shape(values) == (1,) and shape != (1,):
                 given[name] = np.broadcast_to(values, shape)
         return pd.DataFrame(given if shape else [given])
     if not isinstance(samples, pd.DataFrame):

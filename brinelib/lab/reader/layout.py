@@ -157,6 +157,25 @@ def _spilt(body: Cells, header: Cells, width: int, delimiter: str) -> Remark:
     return Remark(spilt, "it has more cells than there are headings", fatal=True)
 
 
+def _limits_and_summaries(
+    cells: Cells, names: int, rows: list[int], is_body: Mask
+) -> dict[int, str]:
+    """The names, by row, of detection limits near either end and of a closing mean or the like."""
+    first, last = rows[:_NEAR], rows[-_NEAR:]
+    name_of = {
+        k: text_of(cells[k, names] or next(filter(None, cells[k]), "")) for k in first + last
+    }
+    found: dict[int, str] = {}
+    for k, name in name_of.items():
+        is_summary = role(name) == "summary" and k in last and k != rows[0]
+        if is_summary and len(name) <= 3 and not found:  # A well may be called Max or SD.
+            later = [name_of[row] for row in last if row > k and any(cells[row, 1:])]
+            is_summary = not later or role(later[0]) != ""
+        if is_body[k] and (is_summary or role(name) == "limit"):
+            found[k] = name
+    return found
+
+
 def _wide(grid: Grid, at: int, names: int | None = None) -> Sheet:
     """A table whose headings are in row `at`, and whose names are in column `names`."""
     cells, headings = grid.cells, np.array([text_of(cell) for cell in grid.cells[at]], dtype=object)
@@ -166,7 +185,6 @@ def _wide(grid: Grid, at: int, names: int | None = None) -> Sheet:
     )
     below = np.arange(at + 1, len(cells))
     is_body = np.arange(len(cells)) > at
-    skipped: list[str] = []
 
     for earlier, beneath in pairwise(row for row in cells[:at] if line_of(row)):
         theirs = [k for k, cell in enumerate(earlier) if quantity(cell) in LANDMARKS]
@@ -183,20 +201,8 @@ def _wide(grid: Grid, at: int, names: int | None = None) -> Sheet:
             break
     if names is not None and not header[names]:
         names = _name_column(cells[at:], header)
-
-    def name_of(k: int) -> str:
-        return "" if names is None else text_of(cells[k, names] or next(filter(None, cells[k]), ""))
-
-    for k in np.union1d(below[:_NEAR], below[-_NEAR:]).tolist():
-        name = name_of(k)
-        # A well may be called Max or SD, so a short word counts only in a closing block.
-        after = [row for row in below[-_NEAR:] if row > k and any(cells[row, 1:])]
-        is_followed = bool(after) and not role(name_of(after[0])) and not skipped
-        closes = len(name) > 3 or not is_followed
-        is_summary = role(name) == "summary" and closes and k in below[1:][-_NEAR:]
-        if is_body[k] and (role(name) == "limit" or is_summary):
-            skipped.append(name)
-            is_body[k] = False
+    skipped = {} if names is None else _limits_and_summaries(cells, names, below.tolist(), is_body)
+    is_body[list(skipped)] = False
 
     body = cells[is_body]
     is_sample, footnotes = _sample_rows(body, header, ions)
@@ -213,7 +219,7 @@ def _wide(grid: Grid, at: int, names: int | None = None) -> Sheet:
         sheet,
         remarks=(_spilt(body, header, width, grid.delimiter),),
         messages=tuple(messages),
-        skipped=(*skipped, *footnotes),
+        skipped=(*skipped.values(), *footnotes),
         titles=tuple(line_of(row) for row in cells[:at]),
     )
 
