@@ -32,7 +32,7 @@ stress: .venv/installed
 
 bench: .venv/installed
 	"$(BIN)/python" -m pip install -q -c constraints.txt -e '.[bench]'
-	XLA_FLAGS=--xla_cpu_multi_thread_eigen=false "$(BIN)/python" -m benchmarks.run $(BENCH)
+	XLA_FLAGS=--xla_cpu_multi_thread_eigen=false "$(BIN)/python" -m tools.benchmarks.run $(BENCH)
 
 clean:
 	rm -rf _build

@@ -2,7 +2,7 @@ title: Properties of brines
 author: The brinelib developers
 copyright: "2026"
 only_build_toc_files: true
-exclude_patterns: [".*", _build, build, benchmarks, brinelib, fits, notebooks, tests, tools, README.md]
+exclude_patterns: [".*", _build, build, brinelib, fits, notebooks, tests, tools, README.md]
 
 execute:
   # A cache would keep old numbers after a change in brinelib.
@@ -13,7 +13,7 @@ execute:
 parse:
   myst_enable_extensions: [amsmath, colon_fence, deflist, dollarmath]
 
-bibtex_bibfiles: [references.bib]
+bibtex_bibfiles: [chapters/references.bib]
 
 sphinx:
   recursive_update: true
@@ -32,6 +32,9 @@ sphinx:
     add_module_names: false
     bibtex_reference_style: author_year
     default_role: code
+    html_static_path: [tools/_static]
+    html_css_files: [book.css, print.css]
+    html_js_files: [sliders.js]
     html_theme_options:
       navbar_persistent: []
     math_eqref_format: "Eq. {number}"

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from benchmarks import phreeqc_peer
 from brinelib.core.arrays import Floats
 from brinelib.models.pitzer.parameters import temperature_basis
+from tools.benchmarks import phreeqc_peer
 
 TEMPERATURES_C = np.arange(100.0)
 

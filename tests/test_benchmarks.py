@@ -1,6 +1,6 @@
 """The benchmark's report. Nothing here is timed."""
 
-from benchmarks import report
+from tools.benchmarks import report
 
 
 def test_a_target_is_judged_but_only_figures_reach_the_page():

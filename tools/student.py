@@ -18,7 +18,7 @@ from tools.exercises import Asked, answer_form, asked_by, exercise_numbers, self
 from tools.install_cell import install_code
 from tools.refresh import CHAPTERS, lessons
 
-_BIBLIOGRAPHY = parse_file(CHAPTERS.parent / "references.bib").entries
+_BIBLIOGRAPHY = parse_file(CHAPTERS / "references.bib").entries
 _DIRECTIVE = re.compile(r"^(`{3,})\{([\w-]+)\} ?(.*?)\n((?::[^\n]*\n)*)(.*?)^\1$", re.M | re.S)
 _CITATION = re.compile(r"\{cite:([tp])\}`(.+?)`")
 _HOW_TO_USE = """\

@@ -120,7 +120,7 @@ def test_every_table_and_figure_of_the_paper_is_checked(paper):
 def test_a_chapter_cites_its_paper_and_links_its_items_in_their_order(paper):
     (page,) = read_records(CHAPTERS).query("paper == @paper")["page"].unique()
     section = prose_of(CHAPTERS / f"{page}.ipynb").partition("## The paper")[2].split("\n## ")[0]
-    entry = parse_file(CHAPTERS.parent / "references.bib").entries[
+    entry = parse_file(CHAPTERS / "references.bib").entries[
         re.search(r"\{cite:[pt]\}`(\w+)`", section)[1]
     ]
     assert re.sub(r"\W", "", entry.fields["title"]).lower() in re.sub(r"\W", "", section).lower()

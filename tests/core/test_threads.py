@@ -8,10 +8,10 @@ import pytest
 from threadpoolctl import ThreadpoolController, threadpool_limits
 
 import brinelib
-from benchmarks.brines import SEAWATER, random_brines
 from brinelib.core import threads
 from brinelib.core.threads import one_blas_thread
 from brinelib.models.pitzer import kernel, speciation
+from tools.benchmarks.brines import SEAWATER, random_brines
 
 CALLERS = 3  # Neither 1 nor any machine's likely default.
 pytestmark = pytest.mark.skipif(

@@ -5,9 +5,9 @@ import pytest
 from numpy.testing import assert_allclose
 
 import brinelib
-from benchmarks.brines import random_brines
 from brinelib.core.tables import DATA, read_table
 from brinelib.lab.sample_table import CHUNK
+from tools.benchmarks.brines import random_brines
 
 SEA = read_table("measured/reference_seawater")["molality"].to_dict()
 

@@ -7,8 +7,8 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
-from benchmarks import phreeqc_peer
 from brinelib import RangeWarning, analyze, evaporate, read_samples, scale_limits, speciate
+from tools.benchmarks import phreeqc_peer
 
 pytestmark = pytest.mark.filterwarnings(
     "ignore:(charge balanced|taken to hold|the (total carbon|alkalinity)|no carbonate results w)"

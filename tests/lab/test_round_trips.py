@@ -9,9 +9,9 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
-from benchmarks.brines import random_waters
 from brinelib import activity, analyze, evaporate, read_samples, scale_limits, speciate
 from brinelib.lab.command.output import write_file
+from tools.benchmarks.brines import random_waters
 
 WELL = {"Na": 460, "K": 5, "Mg": 1, "Ca": 120, "Cl": 425, "SO4": 480, "HCO3": 244, "pH": 7.2}
 

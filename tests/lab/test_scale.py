@@ -5,10 +5,10 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
-from benchmarks import phreeqc_peer
 from brinelib import analyze, scale_limits, speciate
 from brinelib.core.scales import solute_mass
 from brinelib.lab.scale import SCALES
+from tools.benchmarks import phreeqc_peer
 
 WELL = {"Na": 20, "K": 0.3, "Mg": 2, "Ca": 3, "Sr": 0.03, "Ba": 0.0002, "SO4": 5, "Cl": 16.3604}
 WELL |= {"Si": 0.5, "HCO3": 4}

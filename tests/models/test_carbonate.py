@@ -7,13 +7,13 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
-from benchmarks import phreeqc_peer
-from benchmarks.brines import random_waters
 from brinelib import RangeWarning, activity, saturation_indices, speciate
 from brinelib.core.scales import solute_mass
 from brinelib.core.tables import read_table
 from brinelib.models.minerals import log_k
 from brinelib.models.pitzer.speciation import QUANTITIES
+from tools.benchmarks import phreeqc_peer
+from tools.benchmarks.brines import random_waters
 
 SEA = read_table("measured/reference_seawater")["molality"].drop(["HCO3", "CO3"]).to_dict()
 WATERS = random_waters(500)

@@ -14,12 +14,12 @@ from chemicals.elements import molecular_weight, nested_formula_parser
 from chemicals.identifiers import CAS_from_any
 from numpy.testing import assert_allclose
 
-from benchmarks import phreeqc_peer, pitzer_dat
 from brinelib.book import printed_table
 from brinelib.core.formulas import CHARGE, ION_NAME, MOLAR_MASS
 from brinelib.core.tables import DATA, read_table
 from brinelib.models.minerals import HYDRATION, MINERAL_FORMULA, RELEASES
 from brinelib.models.pitzer.parameters import parameter_set
+from tools.benchmarks import phreeqc_peer, pitzer_dat
 
 REACTIONS = pitzer_dat.reactions()
 # The minerals whose "usgs" constants are not those of pitzer.dat. The table's header says why.

@@ -7,14 +7,14 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from benchmarks import phreeqc_peer
-from benchmarks.brines import SEAWATER
 from brinelib import RangeWarning, evaporate, speciate
 from brinelib.core.formulas import CHARGE
 from brinelib.core.tables import read_table
 from brinelib.core.water import WATER_MOLAR_MASS
 from brinelib.models.evaporation import equilibrium
 from brinelib.models.minerals import HYDRATION, RELEASES, saturation_indices, solubility
+from tools.benchmarks import phreeqc_peer
+from tools.benchmarks.brines import SEAWATER
 
 WATERS = int(os.environ.get("BRINELIB_WATERS", 21))  # `make stress` runs many more.
 

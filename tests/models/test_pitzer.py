@@ -8,8 +8,6 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 from scipy.integrate import quad
 
-from benchmarks import phreeqc_peer
-from benchmarks.brines import random_brines
 from brinelib import RangeWarning, activity
 from brinelib.core.formulas import CHARGE, SALTS
 from brinelib.core.ions import dissociate
@@ -19,6 +17,8 @@ from brinelib.models.pitzer import equations
 from brinelib.models.pitzer.electrostatic import j_integral, mixing_term
 from brinelib.models.pitzer.kernel import evaluate
 from brinelib.models.pitzer.parameters import SET_NAMES, parameter_set
+from tools.benchmarks import phreeqc_peer
+from tools.benchmarks.brines import random_brines
 
 SIX = ("Na", "K", "Mg", "Ca", "Cl", "SO4")
 brines = st.fixed_dictionaries({ion: st.floats(1e-4, 2) for ion in SIX})

@@ -12,7 +12,6 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 from thermo.electrochem import Laliberte_density, Laliberte_viscosity
 
-from benchmarks import phreeqc_peer
 from brinelib import RangeWarning, activity, viscosity_mpa_s
 from brinelib.book import measured_table, printed_table
 from brinelib.book.brines import bittern_brines, saltworks_brines
@@ -21,6 +20,7 @@ from brinelib.core.ions import charge_balance_pct, dissociate
 from brinelib.core.scales import mass_fractions, molality_from_molonity, salinity_g_kg
 from brinelib.models import laliberte, saline_water
 from brinelib.models.conductivity import conductivity_ms_cm
+from tools.benchmarks import phreeqc_peer
 
 
 @pytest.mark.parametrize("t", [20, 30])

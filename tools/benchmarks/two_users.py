@@ -7,7 +7,7 @@ import time
 import warnings
 
 import brinelib
-from benchmarks.brines import random_waters
+from tools.benchmarks.brines import random_waters
 
 THREAD_VARIABLES = ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS")
 
@@ -20,7 +20,7 @@ def users_environment() -> dict[str, str]:
 def pair_seconds(one_thread: bool) -> float:
     """Time by the clock for the slower of two processes that start their work together."""
     environment = users_environment() | dict.fromkeys(THREAD_VARIABLES if one_thread else (), "1")
-    command = [sys.executable, "-m", "benchmarks.two_users"]
+    command = [sys.executable, "-m", "tools.benchmarks.two_users"]
     pipe = subprocess.PIPE
     pair = [subprocess.Popen(command, stdin=pipe, stdout=pipe, env=environment) for _ in range(2)]
     for user in pair:

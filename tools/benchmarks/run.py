@@ -20,12 +20,12 @@ import pandas as pd
 from numpy.testing import assert_allclose
 
 import brinelib
-from benchmarks import phreeqc_peer, pytzer_peer, report
-from benchmarks.brines import SEAWATER, random_brines, random_waters
-from benchmarks.report import Result, faster, within
-from benchmarks.two_users import THREAD_VARIABLES, pair_seconds, users_environment
 from brinelib.core.formulas import MOLAR_MASS
 from brinelib.core.scales import molonity_from_molality
+from tools.benchmarks import phreeqc_peer, pytzer_peer, report
+from tools.benchmarks.brines import SEAWATER, random_brines, random_waters
+from tools.benchmarks.report import Result, faster, within
+from tools.benchmarks.two_users import THREAD_VARIABLES, pair_seconds, users_environment
 
 ROWS, PEER_ROWS, ROUNDS = 100_000, 2_000, 7
 BRINES = random_brines(ROWS)
@@ -158,7 +158,7 @@ def scale_results() -> Iterator[Result]:
             map(
                 float,
                 subprocess.check_output(
-                    [sys.executable, "-m", "benchmarks.scale", function, str(n)]
+                    [sys.executable, "-m", "tools.benchmarks.scale", function, str(n)]
                 ).split(),
             )
             for n in (ROWS, 10 * ROWS)
@@ -201,7 +201,7 @@ def main() -> int:
     parser.add_argument("--write", action="store_true", help="put the figures on the speed page")
     options = parser.parse_args()
     if os.environ.keys() & THREAD_VARIABLES:  # Users set none, and NumPy has read them already.
-        again = [sys.executable, "-m", "benchmarks.run", *sys.argv[1:]]
+        again = [sys.executable, "-m", "tools.benchmarks.run", *sys.argv[1:]]
         return subprocess.call(again, env=users_environment())
 
     warnings.simplefilter("ignore", brinelib.RangeWarning)  # A few random brines are out of range.

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-PAGE = Path(__file__).parents[1] / "chapters" / "reference" / "speed.md"
+PAGE = Path(__file__).parents[2] / "chapters" / "reference" / "speed.md"
 HEADINGS = ("Work", "brinelib", "Beside", "Result")
 
 

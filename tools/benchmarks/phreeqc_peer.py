@@ -7,8 +7,8 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from phreeqc import Phreeqc
 
-from benchmarks.pitzer_dat import MINERAL_NAMES
 from brinelib.core.formulas import CHARGE
+from tools.benchmarks.pitzer_dat import MINERAL_NAMES
 
 Columns = dict[str, list[float]]
 _ELEMENT = {"SO4": "S(6)"}

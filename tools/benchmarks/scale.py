@@ -9,7 +9,7 @@ from pathlib import Path
 import pandas as pd
 
 import brinelib
-from benchmarks.brines import random_brines
+from tools.benchmarks.brines import random_brines
 
 
 def peak_memory_mb() -> float:
