@@ -6,8 +6,10 @@ from io import BytesIO
 from typing import Any
 
 import matplotlib
+import numpy as np
 from IPython.display import Markdown, display
 from matplotlib.figure import Figure
+from PIL import Image
 
 from brinelib.book.records import RECORD_MIME
 from brinelib.book.tables import title_of, unwrapped
@@ -25,9 +27,21 @@ def figure(
 
 
 def png(fig: Figure) -> str:
-    """The figure as a base64 PNG."""
-    buffer = BytesIO()
-    fig.savefig(buffer, format="png", metadata={"Software": None})
+    """The figure as a base64 PNG in 256 of its own colours, which more than halves its size."""
+    fig.savefig(drawn := BytesIO(), format="png")
+    pixels = np.asarray(Image.open(drawn)).view(np.uint32)[..., 0]
+    codes, places, areas = np.unique(pixels, return_inverse=True, return_counts=True)
+    colours = codes.view(np.uint8).reshape(-1, 4).astype(int)
+    # Each next colour is the one most missed, so flat areas stay true. Pillow's choice tints them.
+    palette, nearest, miss = [], np.zeros(len(codes), np.uint8), np.full(len(codes), 1e6)
+    for k in range(256):
+        palette.append(colours[np.argmax(areas * miss)])
+        distance = np.square(colours - palette[k]).sum(axis=1)
+        nearest[distance < miss] = k
+        miss = np.minimum(miss, distance)
+    picture = Image.fromarray(nearest[places])
+    picture.putpalette(np.ravel(palette).tolist(), "RGBA")
+    picture.save(buffer := BytesIO(), "png")
     return b64encode(buffer.getvalue()).decode()
 
 
