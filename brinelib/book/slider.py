@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from brinelib.book.comparison import fixed
 from brinelib.book.figures import figure, png, publish_figure
-from brinelib.core.style import COLOURS, DASHES
+from brinelib.core.style import BLACK, COLOURS, DASHES
 
 VEGA_LITE_MIME = "application/vnd.vegalite.v5+json"
 _VEGA_DASHES = ([1, 0], [7, 3], [7, 3, 1.5, 3], [1.5, 3])
@@ -29,6 +29,9 @@ def _spec(
         "labelLimit": 170,
         "symbolType": "stroke",
     }
+    # Stated, as JupyterLab's dark theme would make them white, on our white ground.
+    ink = dict.fromkeys(("labelColor", "titleColor", "domainColor", "tickColor"), BLACK)
+    lettering = {"labelFontSize": 12, "titleFontSize": 13, "titleFontWeight": "normal"}
     csv = table.to_csv(index=False, lineterminator="\n")
     parse = dict.fromkeys(("at", "x", "y"), "number")
 
@@ -55,13 +58,8 @@ def _spec(
             "strokeDash": by_curve(_VEGA_DASHES),
         },
         "config": {
-            "axis": {
-                "labelFontSize": 12,
-                "titleFontSize": 13,
-                "titleFontWeight": "normal",
-                "tickCount": 7,
-            },
-            "legend": {"labelFontSize": 12, "symbolSize": 400},
+            "axis": {**ink, **lettering, "gridColor": "#ddd", "tickCount": 7},
+            "legend": {"labelColor": BLACK, "labelFontSize": 12, "symbolSize": 400},
         },
     }
 

@@ -88,18 +88,23 @@ def _pairs(headings: Iterable[Any]) -> list[tuple[Any, Any]]:
     return [(group, name) if name != "" else ("", group) for group, name in pairs]
 
 
+def _th(html: str, scope: str, more: str = "") -> str:
+    """A heading's cell. An empty one heads nothing, so a screen reader is given a plain cell."""
+    return f'<th scope="{scope}"{more}>{html}</th>' if html else f"<td{more}></td>"
+
+
 def _header(cells: pd.DataFrame) -> str:
     """One row of headings, or two where some are pairs of a group and a name."""
     pairs = _pairs(cells.columns)
     upper = "".join(
-        f'<th scope="colgroup" colspan="{len(list(members))}">{_heading_html(group)}</th>'
+        _th(_heading_html(group), "colgroup", f' colspan="{len(list(members))}"')
         for group, members in groupby(group for group, _ in pairs)
     )
     lower = ""
     for (_, name), column in zip(pairs, cells.to_numpy().T, strict=True):
         # A column with asides has its values on the left, and its heading belongs over them.
         side = ' style="text-align:left"' if any(ASIDE in str(cell) for cell in column) else ""
-        lower += f'<th scope="col"{side}>{_heading_html(name)}</th>'
+        lower += _th(_heading_html(name), "col", side)
     return f"<tr>{upper}</tr><tr>{lower}</tr>" if any(g for g, _ in pairs) else f"<tr>{lower}</tr>"
 
 
@@ -131,19 +136,20 @@ def _body(cells: pd.DataFrame, view: str) -> str:
     first, *others = cells.to_numpy().T
     rows = ""
     for heading, *values in zip(first, *map(_aligned, others), strict=True):
-        heading = str(heading).replace(ASIDE, "")
-        rows += f'<tr><th scope="row">{heading}</th>'
+        rows += "<tr>" + _th(str(heading).replace(ASIDE, ""), "row")
         rows += "".join(f"<td>{value}</td>" for value in values) + "</tr>"
     return f'<tbody data-view="{view}"{"" if view == "ours" else " hidden"}>{rows}</tbody>'
 
 
 def _html(views: Mapping[str, pd.DataFrame], caption: str, label: str) -> str:
-    """One table, with a body for each view of it."""
+    """One table, with a body for each view of it. It takes the focus, so that keys scroll it."""
     anchor = f' id="{label}"' if label else ""
+    headings = escape("; ".join(map(flat_heading, views["ours"].columns)).strip("; "))
+    name = "" if caption else f' aria-label="Table of {headings}"'
     caption = caption and f'<caption style="text-align:left">{caption}</caption>'
     bodies = "".join(_body(cells, view) for view, cells in views.items())
     return (
-        f'<div class="scroll"><table class="compact"{anchor}>{caption}'
+        f'<div class="scroll"><table class="compact" tabindex="0"{anchor}{name}>{caption}'
         f"<thead>{_header(views['ours'])}</thead>{bodies}</table></div>"
     )
 
@@ -189,7 +195,8 @@ def publish_table(
         csv = quote(download.to_csv(index=False, lineterminator="\n"))
         link = f'<a download="{label}.csv" href="data:text/csv;charset=utf-8,{csv}">CSV</a>'
         html += f'<p class="key">{key} Download as {link}.</p>'
-    html = f'<div class="table-block">{html}</div>{_STYLE}'
+    # In a notebook that it does not trust, JupyterLab drops an attribute that has no value.
+    html = f'<div class="table-block">{html}</div>{_STYLE}'.replace(" hidden>", ' hidden="hidden">')
     text = [plain(caption)]
     for part in parts:
         pairs = _pairs(part.columns)

@@ -6,9 +6,14 @@
     if (!charts.length) return;
     const script = Object.assign(document.createElement("script"), { src: library });
     script.onload = () =>
-      charts.forEach((chart) => {
+      charts.forEach(async (chart) => {
         const spec = { ...JSON.parse(chart.dataset.spec), width: "container" };
-        vegaEmbed(chart, spec, { actions: false, renderer: "svg" });
+        await vegaEmbed(chart, spec, { actions: false, renderer: "svg" });
+        // Vega names the box around the picture, and leaves a screen reader to read out every tick.
+        const picture = chart.querySelector("svg");
+        picture.setAttribute("role", "img");
+        picture.setAttribute("aria-label", spec.description);
+        for (const name of ["role", "aria-label", "aria-roledescription"]) chart.removeAttribute(name);
       });
     document.head.append(script);
   });
