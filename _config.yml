@@ -27,6 +27,8 @@ sphinx:
     - sphinx_exercise
     - sphinx-mathjax-offline
   config:
+    # false builds the site, the pack and the handout for marked work: no solutions or self-checks.
+    solutions: true
     autodoc_member_order: bysource
     autodoc_typehints: none
     add_module_names: false

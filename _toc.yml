@@ -10,6 +10,7 @@ parts:
       - file: chapters/04_least_work_mistry
       - file: chapters/05_nitrates_alvarez
   - caption: Beyond the papers
+    numbered: 1
     chapters:
       - file: chapters/beyond/evaporating_the_sea
       - file: chapters/beyond/what_scales_first

@@ -15,7 +15,7 @@ import vl_convert
 from docutils import nodes
 from sphinx.application import Sphinx
 
-from tools import cells, course, links, pages, pictures, scorecard, spacing, student
+from tools import cells, course, links, marked, pages, pictures, scorecard, spacing, student
 from tools.findings import labelled_output, read_records, read_verdicts
 from tools.refresh import lessons
 
@@ -110,6 +110,7 @@ def _write_extras(app: Sphinx, error: Exception | None) -> None:
 
 def setup(app: Sphinx) -> dict[str, bool]:
     """Register the hooks. Pages are read in order, so reading cannot be parallel."""
+    marked.register(app)
     app.connect("env-before-read-docs", _notebooks_first)
     app.connect("config-inited", _add_repository)
     app.connect("source-read", _fill)

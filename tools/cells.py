@@ -9,6 +9,7 @@ from sphinx.application import Sphinx
 
 from brinelib.book.tables import title_of
 
+_VERDICT = '<details class="verdict"'
 _DOWNLOAD = re.compile(r'download="([^"]+)" href="data:text/csv;charset=utf-8,([^"]*)"')
 
 
@@ -31,11 +32,17 @@ def _label(app: Sphinx, bundle: nodes.container, label: str) -> None:
         outputs.insert(at, _raw(f'<figure id="{label}">'))
 
 
+def _name_the_folds(doctree: nodes.document) -> None:
+    """End each verdict with a link to open it. In a notebook, a triangle does that job."""
+    for raw in list(doctree.findall(nodes.raw)):
+        if _VERDICT in raw.astext():
+            link = ' <span class="more">the checks</span></summary>'
+            raw.replace_self(_raw(raw.astext().replace("</summary>", link)))
+
+
 def _fold(cell: nodes.container, code: list[nodes.Node], words: str) -> None:
     """Put code behind the fold of a cell's verdict, or else into a fold below the cell."""
-    verdicts = [
-        raw for raw in cell.findall(nodes.raw) if '<details class="verdict"' in raw.astext()
-    ]
+    verdicts = [raw for raw in cell.findall(nodes.raw) if _VERDICT in raw.astext()]
     if verdicts:
         still_open = _raw(verdicts[-1].astext().removesuffix("</details>"))
         verdicts[-1].parent[:] = [still_open, *code, _raw("</details>")]
@@ -95,6 +102,7 @@ def arrange(app: Sphinx, doctree: nodes.document) -> None:
         for mark in list(bundle.findall(nodes.comment)):
             if mark.get("label"):
                 _label(app, bundle, mark["label"])
+    _name_the_folds(doctree)
     _fold_code(doctree)
     _save_downloads(app, doctree)
     _number_equations(app, doctree)

@@ -1,5 +1,7 @@
 """The course pack: the student notebooks, the package's wheel and the way to install it, zipped."""
 
+import os
+import re
 import shutil
 import subprocess
 import sys
@@ -7,7 +9,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from zipfile import ZIP_DEFLATED, ZipFile
 
-from tools.links import PACK
+from tools.links import PACK, site_url
 
 ROOT = Path(__file__).parents[1]
 
@@ -26,9 +28,13 @@ Then install what the notebooks need, and start JupyterLab:
     pip install -r requirements.txt
     jupyter lab
 
-Begin with {first}. Next time, repeat only the lines with "activate" and
-"jupyter lab". If you download the course again, give it a new folder and a new environment.
-"""
+The lessons, in order:
+
+{lessons}
+
+Next time, repeat only the lines with "activate" and "jupyter lab". If you download the course
+again, give it a new folder and a new environment.
+{site}"""
 
 
 def copy_package(folder: Path) -> None:
@@ -54,18 +60,29 @@ def _build_wheel(folder: Path) -> Path:
     return wheel
 
 
+def name_in_pack(notebook: Path, place: int) -> str:
+    """A notebook's name with its place in the course, so that a folder lists them in order."""
+    return f"{place:02}_{re.sub('^[0-9]+_', '', notebook.name)}"
+
+
 def write_pack(notebooks: list[Path], site: Path) -> None:
     """Write the pack of these student notebooks, given in the order of the course, into `site`."""
+    names = {path: name_in_pack(path, place) for place, path in enumerate(notebooks, start=1)}
+    address = site_url(os.environ)
+    instructions = _INSTRUCTIONS.format(
+        lessons="\n".join(f"    {name}" for name in names.values()),
+        site=f"\nThe book is at {address}\n" if address else "",
+    )
     with TemporaryDirectory() as scratch:
         wheel = _build_wheel(Path(scratch))
         texts = {
             # The wheel by its path: asked for the name, pip would look in the public index.
             Path(scratch, "requirements.txt"): f"./{wheel.name}[course]\njupyterlab\n",
-            Path(scratch, "README.txt"): _INSTRUCTIONS.format(first=notebooks[0].name),
+            Path(scratch, "README.txt"): instructions,
         }
         # As files first, since what `writestr` packs can be read only by whoever unzips it.
         for path, text in texts.items():
             path.write_text(text, encoding="utf-8")
         with ZipFile(site / PACK, "w", ZIP_DEFLATED) as pack:
             for path in [*notebooks, wheel, *texts]:
-                pack.write(path, path.name)
+                pack.write(path, names.get(path, path.name))

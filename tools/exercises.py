@@ -1,6 +1,6 @@
 """An exercise as a student gets it: its number on the page, a starter cell and a self-check."""
 
-import json
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -8,30 +8,43 @@ import yaml
 from nbformat import NotebookNode
 
 from brinelib.book.records import RECORD_MIME
+from brinelib.book.sealing import seal
 
 ROOT = Path(__file__).parents[1]
 
 Asked = dict[str, dict[str, Any]]  # The fields of each `Answer`, by its name.
 
 
-def exercise_numbers() -> dict[str, list[str]]:
-    """The numbers that Sphinx gives each notebook's exercises, by the notebook's name.
-
-    They restart in each numbered chapter, as 2.1, and run on through the other pages, as 1, 2, 3.
-    """
-    numbers, unnumbered, chapter = {}, 0, 0
+def _notebooks_in_order() -> list[tuple[Path, int]]:
+    """Each notebook of the table of contents, with its chapter's number, or 0 if it has none."""
+    notebooks, chapter = [], 0
     for part in yaml.safe_load((ROOT / "_toc.yml").read_text(encoding="utf-8"))["parts"]:
         for entry in part["chapters"]:
             chapter += bool(part.get("numbered"))
-            path = ROOT / f"{entry['file']}.ipynb"
-            if not path.exists():
-                continue
-            count = path.read_text(encoding="utf-8").count("```{exercise}")
-            if part.get("numbered"):
-                numbers[path.name] = [f"{chapter}.{k + 1}" for k in range(count)]
-            else:
-                numbers[path.name] = [str(unnumbered + k + 1) for k in range(count)]
-                unnumbered += count
+            notebooks.append(
+                (ROOT / f"{entry['file']}.ipynb", chapter * bool(part.get("numbered")))
+            )
+    return [(path, number) for path, number in notebooks if path.exists()]
+
+
+def chapter_numbers() -> dict[str, int]:
+    """The number of each notebook's chapter, by the notebook's name. It is 0 if there is none."""
+    return {path.name: number for path, number in _notebooks_in_order()}
+
+
+def exercise_numbers() -> dict[str, list[str]]:
+    """The numbers that Sphinx gives each notebook's exercises, by the notebook's name.
+
+    They restart in each numbered chapter, as 2.1, and run on through any other pages, as 1, 2, 3.
+    """
+    numbers, unnumbered = {}, 0
+    for path, chapter in _notebooks_in_order():
+        count = path.read_text(encoding="utf-8").count("{exercise}")
+        if chapter:
+            numbers[path.name] = [f"{chapter}.{k + 1}" for k in range(count)]
+        else:
+            numbers[path.name] = [str(unnumbered + k + 1) for k in range(count)]
+            unnumbered += count
     return numbers
 
 
@@ -41,25 +54,25 @@ def asked_by(cell: NotebookNode) -> Asked:
     return {name: fields for record in records for name, fields in record.get("answers", ())}
 
 
-def checker_name(number: str) -> str:
-    """What the student calls to check the answers to this exercise."""
-    return f"check_exercise_{number.replace('.', '_')}"
+@dataclass
+class Exercise:
+    """What the cells of one exercise and its solution hold for the student."""
 
+    number: str
+    starter: str = "# Do your working here."
+    asked: Asked = field(default_factory=dict)
 
-def self_check(number: str, asked: Asked) -> str:
-    """The code of the collapsed cell that holds the right answers."""
-    lines = [f"# Self-check for Exercise {number} (it holds the answers)"]
-    lines.append("from brinelib.book import Answer, SelfCheck\n")
-    lines.append(f"{checker_name(number)} = SelfCheck(")
-    lines += [
-        f"    {name}=Answer(**{json.dumps(fields, ensure_ascii=False)}),"
-        for name, fields in asked.items()
-    ]
-    return "\n".join([*lines, ")"])
+    @property
+    def checker(self) -> str:
+        """What the student calls to check the answers."""
+        return f"check_exercise_{self.number.replace('.', '_')}"
 
+    def self_check(self) -> str:
+        """The line of the set-up that holds the right answers, sealed."""
+        return f'{self.checker} = SelfCheck.unsealed("{seal(self.asked)}")'
 
-def answer_form(number: str, asked: Asked) -> str:
-    """The cell in which the student gives the answers."""
-    lines = ["# Put your answers in place of the dots.", f"{checker_name(number)}("]
-    lines += [f"    {name}=...,  # {fields['prompt']}" for name, fields in asked.items()]
-    return "\n".join([*lines, ")"])
+    def answer_form(self) -> str:
+        """The cell in which the student gives the answers."""
+        lines = ["# Put your answers in place of the dots.", f"{self.checker}("]
+        lines += [f"    {name}=...,  # {fields['prompt']}" for name, fields in self.asked.items()]
+        return "\n".join([*lines, ")"])

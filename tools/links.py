@@ -18,6 +18,17 @@ def _repository_url(environment: Mapping[str, str]) -> str | None:
     return f"{environment['GITHUB_SERVER_URL']}/{environment['GITHUB_REPOSITORY']}"
 
 
+def site_url(environment: Mapping[str, str]) -> str | None:
+    """The published site's address, with its last slash, or None if the build cannot know it."""
+    if address := environment.get("BRINELIB_SITE_URL"):
+        return address.rstrip("/") + "/"
+    if environment.get("GITHUB_SERVER_URL") != "https://github.com":
+        return None
+    owner, _, name = environment["GITHUB_REPOSITORY"].partition("/")
+    host = f"{owner.lower()}.github.io"
+    return f"https://{host}/" if name.lower() == host else f"https://{host}/{name}/"
+
+
 def repository_options(environment: Mapping[str, str]) -> dict[str, object]:
     """The theme's options for its repository button, or none in a local build."""
     if not (url := _repository_url(environment)):

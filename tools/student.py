@@ -1,4 +1,4 @@
-"""A chapter as a student's notebook: plain Markdown, collapsed plumbing, and no solutions.
+"""A chapter as a student's notebook: functions to write, collapsed plumbing, and no solutions.
 
 ``python -m tools.student FOLDER`` writes them all. The build of the book does so too.
 """
@@ -6,160 +6,153 @@
 import os
 import re
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from itertools import takewhile
 from pathlib import Path
+from typing import TypeGuard
 
 import nbformat
 from nbformat import NotebookNode, v4
-from pybtex.database import Entry, parse_file
 
-from tools.cells import equation_number
-from tools.exercises import Asked, answer_form, asked_by, exercise_numbers, self_check
+from brinelib.book.sealing import seal
+from tools.directives import pieces_of
+from tools.exercises import Exercise, asked_by, chapter_numbers, exercise_numbers
 from tools.install_cell import install_code
+from tools.links import site_url
+from tools.marked import has_solutions, without_solutions
+from tools.plain_markdown import plain, plain_piece, references, without_roles
 from tools.refresh import CHAPTERS, lessons
+from tools.yours import ToWrite
 
-_BIBLIOGRAPHY = parse_file(CHAPTERS / "references.bib").entries
-_DIRECTIVE = re.compile(r"^(`{3,})\{([\w-]+)\} ?(.*?)\n((?::[^\n]*\n)*)(.*?)^\1$", re.M | re.S)
-_CITATION = re.compile(r"\{cite:([tp])\}`(.+?)`")
-_HOW_TO_USE = """\
-> **Using this notebook.** Run all the cells once. Then change any number in an open cell, and run
-> them all again. The collapsed cells only draw and check, so you need not open them. The text, the
-> captions and the exercises' self-checks keep to the numbers that the notebook came with."""
+_WHAT_TO_DO = """\
+**Run all the cells once, then read down, and fill in each `...` as you reach it.** You may change \
+any number. The grey bars only set up, draw and check, so you need not open them."""
 _EXPERIMENT = """\
-# Set-up: lets you change any number, and says where a result then leaves the paper's
-from brinelib.book import experiment
+from brinelib.book import SelfCheck, Yours, experiment
+from brinelib.book.edits import watch_for_edits
 
 experiment()"""
 
-
-def _text(latex: object) -> str:
-    return re.sub("[{}]", "", str(latex).replace("\\'A", "Á").replace("--", "–"))
+Part = NotebookNode | Exercise | ToWrite
 
 
-def _authors(entry: Entry) -> list[str]:
-    return [_text(" ".join(person.last_names)) for person in entry.persons["author"]]
-
-
-def _citation(found: re.Match[str]) -> str:
-    works = []
-    for key in found[2].split(","):
-        entry = _BIBLIOGRAPHY[key.strip()]
-        names, year = _authors(entry), entry.fields["year"]
-        who = " and ".join(names) if len(names) < 3 else f"{names[0]} et al."
-        works.append(f"{who} ({year})" if found[1] == "t" else f"{who}, {year}")
-    return "; ".join(works) if found[1] == "t" else f"({'; '.join(works)})"
-
-
-def _reference(key: str) -> str:
-    entry = _BIBLIOGRAPHY[key]
-    details = ("title", "journal", "volume", "pages", "publisher", "note")
-    rest = ", ".join(_text(entry.fields[name]) for name in details if name in entry.fields)
-    return f"- {', '.join(_authors(entry))} ({entry.fields['year']}). {rest}."
-
-
-def _plain_markdown(text: str) -> str:
-    """Citations and equations' numbers written out, and links to the book's pages undone."""
-    text = _CITATION.sub(_citation, text)
-    text = re.sub(r"\{eq\}`(.+?)`", lambda found: f"Eq. {equation_number(found[1])}", text)
-    text = re.sub(
-        r"\$\$ \(([\w.-]+)\)$",
-        lambda found: f"\\tag{{{equation_number(found[1])}}}\n$$",
-        text,
-        flags=re.M,
-    )
-    text = re.sub(r"^\([\w.-]+\)=\n", "", text, flags=re.M)
-    return re.sub(r"\[([^\]]+)\]\((?:#[\w.-]+|[\w./-]+\.(?:md|ipynb)(?:#[\w.-]+)?)\)", r"\1", text)
-
-
-def _markdown(text: str) -> NotebookNode:
-    return v4.new_markdown_cell(_plain_markdown(text).strip())
-
-
-def _pieces(text: str) -> list[tuple[str, str, str]]:
-    """A Markdown cell as the name, title and body of each directive or stretch of text."""
-    pieces, start = [], 0
-    for found in _DIRECTIVE.finditer(text):
-        pieces += [("", "", text[start : found.start()]), (found[2], found[3], found[5])]
-        start = found.end()
-    return [*pieces, ("", "", text[start:])]
+def _tags(cell: NotebookNode) -> Sequence[str]:
+    return cell.metadata.get("tags", ())
 
 
 def _collapsed(code: str) -> NotebookNode:
-    return v4.new_code_cell(code, metadata={"jupyter": {"source_hidden": True}})
+    # Colab hides the code of a form, and shows its title.
+    metadata = {"jupyter": {"source_hidden": True}, "cellView": "form"}
+    return v4.new_code_cell(re.sub(r"\A# ", "# @title ", code), metadata=metadata)
 
 
-def _prose(directive: str, title: str, body: str) -> NotebookNode:
-    if directive == "admonition":
-        return _markdown(re.sub("^", "> ", f"**{title}**\n\n{body.strip()}", flags=re.M))
-    if directive:
-        raise ValueError(f"a student's notebook has no plain form for {{{directive}}}")
-    return _markdown(body)
+def _is_folded(part: Part) -> bool:
+    return isinstance(part, NotebookNode) and bool({"hide-input", "remove-input"} & {*_tags(part)})
 
 
-def _place_to_work(number: str, scaffold: str, asked: Asked) -> list[NotebookNode]:
-    """A cell to work in, begun by the author's `scaffold` if there is one, then the self-check."""
-    if not asked:
-        return [v4.new_code_cell(scaffold or "# This is an open question, so it is not marked.")]
-    return [
-        v4.new_code_cell(scaffold or "# Do your working here."),
-        _collapsed(self_check(number, asked)),
-        v4.new_code_cell(answer_form(number, asked)),
-    ]
+def _shows_nothing(part: Part) -> TypeGuard[NotebookNode]:
+    """Whether this is a folded cell of imports, or of a calculation that others share."""
+    return isinstance(part, NotebookNode) and _is_folded(part) and not part.outputs
 
 
-def for_students(chapter: NotebookNode, numbers: Sequence[str]) -> NotebookNode:
-    """The student's version of a chapter that has been run, whose exercises have these numbers."""
-    cells: list[NotebookNode] = []
-    remaining, number, scaffold, in_solution = iter(numbers), "", "", False
-    asked: Asked = {}
+def _parts(chapter: NotebookNode, numbers: Sequence[str]) -> Iterator[Part]:
+    """The cells that a student gets, with an `Exercise` or a `ToWrite` where there is work."""
+    remaining, exercise, in_solution = iter(numbers), Exercise(""), False
+    for cell, following in zip(chapter.cells, [*chapter.cells[1:], v4.new_raw_cell()], strict=True):
+        if cell.cell_type == "markdown":
+            for piece in pieces_of(cell.source):
+                if piece.directive == "exercise":
+                    exercise = Exercise(next(remaining))
+                    heading = f"### Exercise {exercise.number}. {piece.title}"
+                    yield v4.new_markdown_cell(plain(f"{heading}\n\n{piece.body}"))
+                    yield exercise
+                elif piece.directive in ("solution-start", "solution-end"):
+                    in_solution = piece.directive == "solution-start"
+                elif not in_solution and piece.directive != "solution":
+                    yield v4.new_markdown_cell(plain_piece(piece))
+        elif "starter" in _tags(cell):
+            exercise.starter = cell.source
+        elif in_solution:
+            exercise.asked |= asked_by(cell)
+        elif "yours" in _tags(cell):
+            yield ToWrite(cell.source, following.source if "trials" in _tags(following) else "")
+        elif _is_folded(cell):
+            yield cell
+        elif "remove-cell" not in _tags(cell):
+            yield v4.new_code_cell(cell.source)
+
+
+def _set_up(folded: list[NotebookNode], chapter: NotebookNode, parts: list[Part]) -> NotebookNode:
+    """One cell for what comes before the lesson, and for what the student should not read."""
+    summaries = {}
     for cell in chapter.cells:
-        tags = cell.metadata.get("tags", ())
-        if cell.cell_type == "code":
-            if "starter" in tags:
-                scaffold = cell.source
-            elif in_solution:
-                asked |= asked_by(cell)
-            elif "hide-input" in tags or "remove-input" in tags:
-                cells.append(_collapsed(cell.source))
-            elif "remove-cell" not in tags:
-                cells.append(v4.new_code_cell(cell.source))
-            continue
-        for directive, title, body in _pieces(cell.source):
-            if directive == "exercise":
-                number, scaffold, asked = next(remaining), "", {}
-                cells.append(_markdown(f"### Exercise {number}. {title}\n\n{body}"))
-            elif directive == "solution-start":
-                in_solution = True
-            elif directive == "solution-end":
-                in_solution = False
-                cells += _place_to_work(number, scaffold, asked)
-            elif body.strip() and not in_solution:
-                cells.append(_prose(directive, title, body))
-    set_up = [cell.cell_type for cell in cells].index("code")
-    cells[set_up:set_up] = _markdown(_HOW_TO_USE), _collapsed(_EXPERIMENT)
+        for output in cell.get("outputs", ()):
+            summaries |= output.get("metadata", {}).get("summaries", {})
+    sealed = [f'watch_for_edits("{seal(summaries)}")']
+    sealed += [part.checker() for part in parts if isinstance(part, ToWrite)]
+    sealed += [part.self_check() for part in parts if isinstance(part, Exercise) and part.asked]
+    code = [install_code(os.environ), *(cell.source for cell in folded), _EXPERIMENT]
+    return _collapsed("# Set-up: run this first\n" + "\n\n".join([*code, "\n".join(sealed)]))
 
-    cited = _CITATION.findall(" ".join(cell.source for cell in chapter.cells))
-    keys = sorted({key.strip() for _, group in cited for key in group.split(",")})
-    if keys:
-        cells.append(_markdown("\n".join(["## References\n", *map(_reference, keys)])))
+
+def _cells(parts: list[Part]) -> list[NotebookNode]:
+    """The parts as cells. A shared calculation joins the folded cell after it, to save a bar."""
+    cells: list[NotebookNode] = []
+    shared: list[str] = []
+    for part, following in zip(parts, [*parts[1:], v4.new_raw_cell()], strict=True):
+        if isinstance(part, Exercise):
+            forms = [part.starter, part.answer_form()] if part.asked else [part.starter]
+            cells += map(v4.new_code_cell, forms)
+        elif isinstance(part, ToWrite):
+            cells += [v4.new_code_cell(part.blank(), metadata={"tags": ["yours"]})]
+            cells += [v4.new_code_cell(part.check())]
+        elif not _is_folded(part):
+            cells.append(part)
+        elif _shows_nothing(part) and _is_folded(following):
+            shared.append(part.source)
+        else:
+            title, _, code = part.source.partition("\n")
+            cells.append(_collapsed(without_roles("\n\n".join([title, *shared, code]))))
+            shared = []
+            if not any(cell.get("outputs") for cell in cells):
+                cells[-1].outputs = _picture(part)
+    return cells
+
+
+def _picture(cell: NotebookNode) -> list[NotebookNode]:
+    """A cell's figure, if it begins with one, to be seen before anything has been run."""
+    if not cell.outputs or "image/png" not in cell.outputs[0].get("data", {}):
+        return []
+    picture = cell.outputs[0]
+    data = {mime: picture.data[mime] for mime in ("image/png", "text/plain")}
+    return [v4.new_output("display_data", data, metadata=picture.metadata)]
+
+
+def _with_what_to_do(first: NotebookNode, number: int) -> NotebookNode:
+    """The chapter's first cell, with its number in the title and what to do just below."""
+    title, _, rest = first.source.partition("\n")
+    title = title.replace("# ", f"# {number}. ", 1) if number else title
+    address = site_url(os.environ)
+    book = f" The book is at <{address}>." if address else ""
+    return v4.new_markdown_cell(f"{title}\n\n{_WHAT_TO_DO}{book}\n\n{rest.strip()}".strip())
+
+
+def for_students(chapter: NotebookNode, numbers: Sequence[str], number: int = 0) -> NotebookNode:
+    """The student's version of a chapter that has been run, whose exercises have these numbers."""
+    parts = list(_parts(chapter, numbers))
+    opening = list(takewhile(lambda part: getattr(part, "cell_type", "") == "markdown", parts))
+    imports = list(filter(_shows_nothing, takewhile(_shows_nothing, parts[len(opening) :])))
+    title, *cells = _cells(opening)
+    cells = [_with_what_to_do(title, number), *cells, _set_up(imports, chapter, parts)]
+    cells += _cells(parts[len(opening) + len(imports) :])
+    if cited := references(" ".join(cell.source for cell in chapter.cells)):
+        cells.append(v4.new_markdown_cell(cited))
     for place, cell in enumerate(cells):
         cell.id = f"cell-{place}"
     return v4.new_notebook(cells=cells, metadata=chapter.metadata)
 
 
-def _to_run_anywhere(student: NotebookNode) -> NotebookNode:
-    """Begin by installing the package, and fold for Colab what is collapsed for JupyterLab."""
-    student.cells.insert(0, _collapsed(install_code(os.environ)))
-    student.cells[0].id = "install"
-    for cell in student.cells:
-        if cell.metadata.get("jupyter", {}).get("source_hidden"):
-            # Colab hides the code of a form, and shows its title.
-            cell.metadata["cellView"] = "form"
-            cell.source = re.sub(r"\A# ", "# @title ", cell.source)
-    return student
-
-
-def write_all(folder: Path, chapters: Path = CHAPTERS) -> list[Path]:
+def write_all(folder: Path, chapters: Path = CHAPTERS, solutions: bool = True) -> list[Path]:
     """Write every student notebook into `folder`, with the answers that `chapters` last gave.
 
     Their paths come back in the order of the table of contents.
@@ -168,11 +161,12 @@ def write_all(folder: Path, chapters: Path = CHAPTERS) -> list[Path]:
     sources, written = {path.name: path for path in lessons(chapters)}, []
     for name, numbers in exercise_numbers().items():
         if name in sources:
-            student = for_students(nbformat.read(sources[name], as_version=4), numbers)
-            nbformat.write(_to_run_anywhere(student), folder / name)
+            chapter = nbformat.read(sources[name], as_version=4)
+            chapter = chapter if solutions else without_solutions(chapter)
+            nbformat.write(for_students(chapter, numbers, chapter_numbers()[name]), folder / name)
             written.append(folder / name)
     return written
 
 
 if __name__ == "__main__":
-    write_all(Path(sys.argv[1]))
+    write_all(Path(sys.argv[1]), solutions=has_solutions(CHAPTERS.parent / "_config.yml"))

@@ -2,10 +2,12 @@
 
 `printed` reads the papers' tables, `comparison` sets ours beside them, and `records` is what each
 check leaves. `tables`, `paper_table`, `figures`, `slider` and `verdicts` draw. `checks` ties these
-together. `prose` checks the book's own sentences. `folding` and `exercises` serve the student.
+together. `prose` checks the book's own sentences. `folding`, `edits`, `yours`, `exercises` and
+`sealing` serve the student.
 """
 
 from brinelib.book.checks import Checks
+from brinelib.book.comparison import rounding_bound
 from brinelib.book.exercises import Answer, SelfCheck, answers
 from brinelib.book.figures import extrapolating, figure, show
 from brinelib.book.folding import experiment, folded, mention
@@ -14,6 +16,7 @@ from brinelib.book.printed import measured_table, printed_table
 from brinelib.book.prose import Prose
 from brinelib.book.slider import show_slider
 from brinelib.book.tables import show_table
+from brinelib.book.yours import Yours
 
 __all__ = [
     "Answer",
@@ -21,6 +24,7 @@ __all__ = [
     "Checks",
     "Prose",
     "SelfCheck",
+    "Yours",
     "answers",
     "experiment",
     "extrapolating",
@@ -29,6 +33,7 @@ __all__ = [
     "measured_table",
     "mention",
     "printed_table",
+    "rounding_bound",
     "show",
     "show_slider",
     "show_table",

@@ -12,6 +12,7 @@ from IPython.display import display
 from matplotlib.figure import Figure
 
 from brinelib.book.comparison import Comparison, Mismatch, all_true
+from brinelib.book.edits import edited
 from brinelib.book.figures import show
 from brinelib.book.folding import experimenting, mention
 from brinelib.book.paper_table import CHANGED, STATUS_OF, Arrangement, Block, PaperTable
@@ -35,6 +36,7 @@ class Checks:
     A check shows its result at once. A `quiet` one says nothing unless it fails, and waits for the
     `table`, `figure` or `verdict` of its item, or else for `errata` at the end of the chapter.
     After `experiment()`, a miss does not raise, and one calm line takes the verdict's place.
+    Nor is there a verdict on a table or figure that the reader has altered.
     """
 
     def __init__(self, paper: str = "", quiet: bool = False) -> None:
@@ -43,6 +45,10 @@ class Checks:
         # By item and subject, so that running a cell again replaces its findings.
         self._findings: dict[tuple[str, str], Finding] = {}
         self._shown: set[tuple[str, str]] = set()
+
+    def _label(self, item: str) -> str:
+        """The label that a table or figure of the paper has on the page."""
+        return f"{self.paper} {item.replace('Fig.', 'figure')}".lower().replace(" ", "-")
 
     def _finding(
         self,
@@ -86,7 +92,7 @@ class Checks:
         if changed:
             items = "; ".join(dict.fromkeys(record.item for record in changed))
             mention(f"With your changes, this no longer matches the paper as described ({items}).")
-        else:
+        elif not any(self._label(item) in edited for item, _ in keys):
             publish(findings, sentence, badge, unfolded)
 
     def compare(
@@ -97,22 +103,32 @@ class Checks:
         printed: Any,
         *,
         why: str,
-        tolerance: float = 0.0,
+        tolerance: Any = 0.0,
         percent: float = 0.0,
         unit: str = "",
         only: Any = None,
         status: str = "reproduced",
         against: str = "printed",
+        counted_to: int | None = None,
     ) -> None:
         """Show `computed` beside `printed`, and raise `Mismatch` if any value misses.
 
         A value may be off by `tolerance` plus `percent` of the printed one, and `why` gives the
         reason for that allowance. `only` is a mask of the cells to compare. `against` names the
         reference when it is not the paper. Under the status ``"not reproduced"`` the allowance only
-        pins a miss against drift, and the result says so.
+        pins a miss against drift, and the result says so. Coefficients that are printed outside a
+        table join the count of values if `counted_to` gives their number of decimals.
         """
         result = Comparison(computed, printed, tolerance, percent, only)
-        self._keep(self._compared(item, subject, result, why, unit, status, against))
+        finding = self._compared(item, subject, result, why, unit, status, against)
+        if counted_to is not None:
+            exact = Comparison(computed, printed, 0.5 / 10**counted_to, 0, only)
+            inexact = result.cells if status == "explained" else int(exact.misses.sum())
+            classes = {"explained": "explained", "not reproduced": "unexplained"}
+            counts: dict[str, Any] = {classes.get(status, "within_tolerance"): inexact}
+            counts |= {"recomputed": result.cells, "to_last_digit": result.cells - inexact}
+            finding = finding._replace(record=replace(finding.record, **counts))
+        self._keep(finding)
 
     def _compared(
         self,
@@ -166,7 +182,7 @@ class Checks:
         *,
         printed: Any,
         corrected: Any,
-        tolerance: float = 0.0,
+        tolerance: Any = 0.0,
         percent: float = 0.0,
         unit: str = "",
         every: bool = False,
@@ -262,11 +278,16 @@ class Checks:
         names = [f"{row}, {column}" for row, column in values]
         ours = pd.Series(values.values(), names, dtype=float)
         printed = pd.Series([as_number(table.printed(cell)) for cell in values], names)
-        limits = block.tolerance, block.percent
+
+        def by_cell(given: Any) -> Any:
+            frame = None if np.isscalar(given) else pd.DataFrame(given)
+            return given if frame is None else [frame.at[cell] for cell in values]
+
+        limits = by_cell(block.tolerance), block.percent
         result = Comparison(ours, printed, *limits)
         if block.recipe is not None:
-            recipe = [pd.DataFrame(block.recipe).at[cell] for cell in values]
-            finding = self._explained(item, block, result, Comparison(recipe, printed, *limits))
+            recipe = Comparison(by_cell(block.recipe), printed, *limits)
+            finding = self._explained(item, block, result, recipe)
         elif block.erratum:
             mended = [as_number(table.mended[cell]) for cell in values]
             wrong, right = Comparison(printed, ours, *limits), Comparison(mended, ours, *limits)
@@ -278,8 +299,8 @@ class Checks:
 
         record, lines = finding.record, finding.lines
         if block.status != "input":
-            # Under "not reproduced" the tolerance only pins the miss, so it excuses no cell.
-            outside = result.misses.ravel() | (block.status == "not reproduced")
+            # A tolerance that only pins a miss, or a match to a fitted input, excuses no cell.
+            outside = result.misses.ravel() | (block.status in ("not reproduced", "explained"))
             marks = {cell: record.status for cell, out in zip(values, outside, strict=True) if out}
             counts = table.fill(values, marks)
             if block.status == "not reproduced" and not counts["unexplained"]:
@@ -331,7 +352,7 @@ class Checks:
                 item, "unavailable", f"lacks {lacks}", [reason], detail=reason, lacks=lacks
             )
             self._keep(gap, hold_back=True)
-        show(fig, caption, alt, label=f"{self.paper}-figure-{number}")
+        show(fig, caption, alt, label=self._label(item))
         self.verdict(item, says=says, badge=badge)
 
     def errata(self, says: str = "", badge: str = "") -> None:

@@ -1,5 +1,6 @@
 """Computed values beside reference ones: the arithmetic of a comparison, and its table."""
 
+from collections.abc import Callable
 from html import escape
 from typing import Any
 
@@ -59,24 +60,48 @@ def _aligned(values: Any, like: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(array, like.index, like.columns)
 
 
+def rounding_bound(compute: Callable[[Any], Any], inputs: Any, half_digit: Any) -> Any:
+    """How far the rounding of printed `inputs` can move each result, if every error is adverse.
+
+    Each input in turn is moved by its `half_digit`, and the changes in the results are added up.
+    The inputs and the results may be arrays, Series or DataFrames.
+
+    >>> rounding_bound(np.prod, np.array([2.0, 3.0]), 0.05).round(3).item()
+    0.25
+    """
+    steps = np.broadcast_to(half_digit, np.shape(inputs))
+    results = compute(inputs)
+    bound = 0 * abs(results)
+    for at in map(tuple, np.argwhere(steps)):
+        nudge = np.zeros(steps.shape)
+        nudge[at] = steps[at]
+        bound = bound + abs(compute(inputs + nudge) - results)
+    return bound
+
+
 class Comparison:
     """Each cell agrees if it is within ``tolerance + percent / 100 × |reference|``.
 
-    `only` picks the cells to compare. Every picked cell counts, so a NaN on either side misses.
+    The `tolerance` is one number, or a bound for each cell. `only` picks the cells to compare.
+    Every picked cell counts, so a NaN on either side misses.
     """
 
     def __init__(
-        self, computed: Any, reference: Any, tolerance: float, percent: float, only: Any = None
+        self, computed: Any, reference: Any, tolerance: Any, percent: float, only: Any = None
     ) -> None:
-        if not (min(tolerance, percent) >= 0 and 0 < tolerance + percent < np.inf):
-            raise ValueError("a comparison needs a positive, finite tolerance")
         self.reference = _frame(reference)
         self.computed = _aligned(computed, self.reference)
         picked = np.ones(self.reference.shape) if only is None else _aligned(only, self.reference)
         self.picked = np.asarray(picked) == 1
         if not self.picked.any():
             raise ValueError("a comparison needs at least one value")
-        self.tolerance, self.percent = tolerance, percent
+        if not np.isscalar(tolerance):
+            tolerance = _aligned(tolerance, self.reference).to_numpy()
+        bounds = np.broadcast_to(tolerance, self.picked.shape)[self.picked]
+        least, most = bounds.min(), bounds.max()
+        if not (min(least, percent) >= 0 and 0 < least + percent <= most + percent < np.inf):
+            raise ValueError("a comparison needs a positive, finite tolerance")
+        self._least, self.tolerance, self.percent = least, most, percent
         self._size = self.reference.abs().to_numpy()
         self._gap = (self.computed - self.reference).abs().to_numpy()
         self._allowed = tolerance + percent / 100 * self._size
@@ -92,6 +117,8 @@ class Comparison:
     def allowance(self, unit: str) -> str:
         """The tolerance in words."""
         absolute = f"{_plain(self.tolerance)} {unit}".strip() if self.tolerance else ""
+        if _plain(self._least) != _plain(self.tolerance):
+            absolute = f"a bound for each value, from {_plain(self._least)} to {absolute}"
         return " + ".join(filter(None, [absolute, f"{self.percent:g} %" if self.percent else ""]))
 
     def worst(self, unit: str) -> str:
@@ -107,6 +134,8 @@ class Comparison:
         text = f"{fixed(value, decimals)} {unit}".strip()
         if self.tolerance and self.percent:
             text += f" in {self._size[self.picked][used.argmax()]:.4g}"
+        if _plain(self._least) != _plain(self.tolerance):
+            text += f" where its bound is {_plain(scale)}"
         return text
 
     def describe_misses(self) -> str:

@@ -43,8 +43,12 @@ def folded(cell: Callable[[], Result]) -> Result | None:
     try:
         return cell()
     except Exception as error:
-        if not _experimenting:
+        # No change to a number can make a module go missing.
+        if not _experimenting or isinstance(error, ImportError):
             raise
         cause = f"{type(error).__name__}: {error}".splitlines()[0]
-        mention(f"This cell cannot follow your changes, so the rest of it is skipped ({cause}).")
+        if isinstance(error, NameError):
+            mention(f"This cell needs one above it that has not run ({cause}). Run all the cells.")
+        else:
+            mention(f"This cell stopped ({cause}). Perhaps it cannot follow your changes.")
         return None

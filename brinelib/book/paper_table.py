@@ -20,11 +20,14 @@ Arrangement = Callable[[pd.DataFrame], pd.DataFrame | list[pd.DataFrame]]
 #: The status that each certainty in an ``errata.toml`` gives. Only the first two are the authors'.
 STATUS_OF = {"proven": "erratum", "likely": "erratum", "copy": "copy damage", "remark": "remark"}
 
+_EXPLAINED = {*STATUS_OF.values(), "explained"}
+
 #: The mark of a cell that a student's change has moved away from the print.
 CHANGED = "changed"
 _MARKS = {
     "erratum": ("!", "explained by a slip, likely or proven"),
     "remark": ("*", "explained by an unstated choice"),
+    "explained": ("‡", "returned only with a fitted input"),
     "not reproduced": ("?", "not reproduced"),
     "copy damage": ("†", "damage in our copy"),
     CHANGED: ("≠", "no longer matches"),
@@ -36,8 +39,9 @@ class Block:
     """Our values for some cells of a printed table, and how closely they must match.
 
     `computed` has the table's own labels: a DataFrame, a dict of columns, or a Series named for its
-    column. `only` is a mask with the same labels. With the key of an `erratum`, every printed value
-    must miss and its correction must hit. The rest is as for `Checks.compare`.
+    column. `only` is a mask with the same labels, and so is a `tolerance` that differs from cell to
+    cell. With the key of an `erratum`, every printed value must miss and its correction must hit.
+    The rest is as for `Checks.compare`.
 
     A `recipe` holds other values for the same cells, made with the slip that `erratum` describes.
     Then the recipe must return the print, and `computed`, the method done properly, must not.
@@ -46,7 +50,7 @@ class Block:
     subject: str
     computed: Any
     why: str = ""
-    tolerance: float = 0.0
+    tolerance: Any = 0.0
     percent: float = 0.0
     unit: str = ""
     status: str = "reproduced"
@@ -118,13 +122,16 @@ class PaperTable:
     def fill(self, values: Mapping[Cell, float], marks: Mapping[Cell, str]) -> Counter[str]:
         """Put our values in their cells, and count the cells in each class of agreement.
 
-        `marks` has a status for each cell that is not within its tolerance.
+        `marks` has a status for each cell that is not within its tolerance, or that needs a fitted
+        input. A cell of the second kind is explained, however well it matches.
         """
         counts: Counter[str] = Counter()
         for cell, value in values.items():
             self.ours[cell] = _like(value, self.printed(cell))
-            if as_number(self.ours[cell]) == as_number(self.printed(cell)):
+            exact = as_number(self.ours[cell]) == as_number(self.printed(cell))
+            if exact:
                 self.ours[cell] = self.printed(cell)
+            if exact and marks.get(cell) != "explained":
                 counts["to_last_digit"] += 1
                 if self.marks.get(cell) == "erratum":  # Only an experiment can bring this about.
                     del self.marks[cell]
@@ -132,7 +139,7 @@ class PaperTable:
                 counts["within_tolerance"] += 1
             else:
                 self.marks[cell] = marks[cell]
-                counts["explained" if marks[cell] in STATUS_OF.values() else "unexplained"] += 1
+                counts["explained" if marks[cell] in _EXPLAINED else "unexplained"] += 1
         return counts
 
     def _marked(self, cell: Cell, value: str, beside: str = "") -> str:

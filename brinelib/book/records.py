@@ -27,6 +27,9 @@ STATUSES = {
     "approximate": Status(
         "≈", "#3d7f8f", "recomputed with a named stand-in, to within what that stand-in can explain"
     ),
+    "explained": Status(
+        "‡", "#8a6500", "returned only with an input that we fitted, or chose to suit the print"
+    ),
     "reconstructed": Status(
         "✎", "#007a59", "a figure drawn from its caption, or a schematic drawn anew"
     ),
@@ -46,8 +49,10 @@ STATUSES = {
 #: Every recomputed value of a printed table falls in one of these classes, which a record counts.
 CLASSES = {
     "to_last_digit": Status("✓", "#0072b2", "to the last digit"),
-    "within_tolerance": Status("≈", "#3d7f8f", "within the stated tolerance"),
-    "explained": Status("!", "#b84f00", "explained by a slip or an unstated choice"),
+    "within_tolerance": Status("≈", "#3d7f8f", "within the paper's own rounding or stated error"),
+    "explained": Status(
+        "!", "#b84f00", "explained by a slip, an unstated choice or a fitted input"
+    ),
     "unexplained": Status("?", "#8e4a9e", "unexplained"),
 }
 

@@ -43,13 +43,19 @@ def counts_of(records: list[Record]) -> dict[str, int]:
     return counts
 
 
+def _falls_short(records: list[Record], counts: dict[str, int]) -> bool:
+    """Whether anything fails, or is only explained."""
+    fitted = any(record.status == "explained" for record in records)
+    return bool(counts["fail"] or counts["explained"] or fitted)
+
+
 def _badge_for(records: list[Record], counts: dict[str, int]) -> str:
     item = records[0].item
     if item.startswith("Fig."):
         return "Redrawn"
     if item.startswith("Table") and not (counts["recomputed"] or counts["fail"]):
         return "Transcribed"
-    if counts["fail"] or counts["explained"]:
+    if _falls_short(records, counts):
         return "Partly reproduced" if counts["hold"] else "Not reproduced"
     return "Reproduced" if counts["hold"] else "Transcribed"
 
@@ -73,7 +79,7 @@ def publish(
     records = [finding.record for finding in findings]
     counts = counts_of(records)
     outcome = choice(outcome or _badge_for(records, counts), BADGES, "badge")
-    if outcome == "Reproduced" and (counts["fail"] or counts["explained"] or not counts["hold"]):
+    if outcome == "Reproduced" and (_falls_short(records, counts) or not counts["hold"]):
         raise ValueError(f"the checks on {records[0].item} do not bear out the badge 'Reproduced'")
     words = inline_html(Template(sentence or _plain_sentence(counts)).substitute(counts))
 
@@ -87,8 +93,7 @@ def publish(
         text += filter(None, [f"[{record.status}] {title}", *lines, table_text])
     html = (
         f'<details class="verdict"{" open" if unfolded else ""}>'
-        f'<summary>{badge_html(outcome)} {words} <span class="more">the checks</span></summary>'
-        f"{checks}</details>"
+        f"<summary>{badge_html(outcome)} {words}</summary>{checks}</details>"
     )
     payload = {"records": list(map(asdict, records)), "badge": outcome, "sentence": plain(words)}
     display({"text/html": html, "text/plain": "\n".join(text), RECORD_MIME: payload}, raw=True)
