@@ -99,7 +99,9 @@ def _drop_back_links(app: Sphinx, name: str, template: str, context: Any, doctre
 
 def _write_extras(app: Sphinx, error: Exception | None) -> None:
     if error is None and app.builder.format == "html":
-        notebooks = student.write_all(Path(app.outdir) / "notebooks", _as_run(app))
+        notebooks = student.write_all(
+            Path(app.outdir) / "notebooks", _as_run(app), app.config.solutions
+        )
         course.write_pack(notebooks, Path(app.outdir))
         script = Path(app.outdir) / "_charts" / "vega.js"
         script.parent.mkdir(exist_ok=True)

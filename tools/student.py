@@ -84,7 +84,7 @@ def _parts(chapter: NotebookNode, numbers: Sequence[str]) -> Iterator[Part]:
 
 def _set_up(folded: list[NotebookNode], chapter: NotebookNode, parts: list[Part]) -> NotebookNode:
     """One cell for what comes before the lesson, and for what the student should not read."""
-    summaries = {}
+    summaries: dict[str, object] = {}
     for cell in chapter.cells:
         for output in cell.get("outputs", ()):
             summaries |= output.get("metadata", {}).get("summaries", {})

@@ -8,6 +8,7 @@ from collections.abc import Iterable, Iterator
 from typing import Any
 
 import numpy as np
+from matplotlib.collections import PolyCollection
 from matplotlib.contour import ContourSet
 from matplotlib.figure import Figure
 
@@ -33,7 +34,7 @@ def numbers_in(text: str) -> list[float]:
 def series_in(fig: Figure) -> Iterator[Any]:
     """The numbers that a figure shows, and none that depend on how Matplotlib lays them out."""
     for ax in fig.axes:
-        maps = [drawn for drawn in ax.collections if isinstance(drawn, ContourSet)]
+        maps: list[Any] = [drawn for drawn in ax.collections if isinstance(drawn, ContourSet)]
         yield from ([contours.zmin, contours.zmax] for contours in maps)
         yield from (image.get_array() for image in ax.images)
         for line in ax.lines:
@@ -42,14 +43,20 @@ def series_in(fig: Figure) -> Iterator[Any]:
             yield getattr(bars, "datavalues", [])
         for drawn in ax.collections:
             yield from np.transpose(drawn.get_offsets())
+            if isinstance(drawn, PolyCollection):
+                yield from (xy for area in drawn.get_paths() for xy in np.transpose(area.vertices))
         if not maps:  # The labels of contours go wherever there is room.
             yield numbers_in(" ".join(text.get_text() for text in ax.texts))
 
 
 def _summary(series: Iterable[Any]) -> list[list[float]]:
     """The mean and the spread of each series."""
-    finite = [np.ma.masked_invalid(np.ma.asarray(s, dtype=float)).compressed() for s in series]
-    return [[float(f"{x:.6g}") for x in (s.mean(), s.std())] for s in finite if s.size]
+    summary = []
+    for values in series:
+        numbers = np.asarray(values, dtype=float)
+        if (finite := numbers[np.isfinite(numbers)]).size:
+            summary.append([float(f"{finite.mean():.6g}"), float(f"{finite.std():.6g}")])
+    return summary
 
 
 def _alike(now: list[list[float]], before: list[list[float]]) -> bool:
@@ -70,4 +77,4 @@ def compare_with_the_book(label: str, title: str, series: Iterable[Any]) -> dict
             f"Your changes have altered {title}. Its caption, its labels and the text around it "
             "still describe the book's version."
         )
-    return {"summaries": {label: summary}} if label else {}
+    return {"summaries": {label: summary}}

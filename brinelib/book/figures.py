@@ -2,6 +2,7 @@
 
 import warnings
 from base64 import b64encode
+from collections.abc import Iterable
 from io import BytesIO
 from typing import Any
 
@@ -11,6 +12,7 @@ from IPython.display import Markdown, display
 from matplotlib.figure import Figure
 from PIL import Image
 
+from brinelib.book.edits import compare_with_the_book, series_in
 from brinelib.book.records import RECORD_MIME
 from brinelib.book.tables import title_of, unwrapped
 from brinelib.core.ranges import RangeWarning
@@ -50,15 +52,23 @@ def show(fig: Figure, caption: str, alt: str, label: str = "") -> None:
 
     A `label` such as ``"sea-figure-a"`` numbers it "Figure A", and lets the prose link to it.
     """
-    width = round(100 * fig.get_figwidth())
-    publish_figure({"image/png": png(fig)}, caption, alt, label, width)
+    width, series = round(100 * fig.get_figwidth()), list(series_in(fig))
+    publish_figure({"image/png": png(fig)}, caption, alt, label, width, series)
 
 
-def publish_figure(picture: dict[str, Any], caption: str, alt: str, label: str, width: int) -> None:
-    """Show a picture in any of its forms, then its caption. The build joins the two."""
+def publish_figure(
+    picture: dict[str, Any],
+    caption: str,
+    alt: str,
+    label: str,
+    width: int,
+    series: Iterable[Any] = (),
+) -> None:
+    """Show a picture of some `series` in any of its forms, then its caption."""
     caption, alt = unwrapped(caption), unwrapped(alt)
     bundle = picture | {"text/plain": alt, RECORD_MIME: {"label": label}}
-    display(bundle, raw=True, metadata={"image/png": {"alt": alt, "width": width}})
+    summary = compare_with_the_book(label, title_of(label), series) if label else {}
+    display(bundle, raw=True, metadata={"image/png": {"alt": alt, "width": width}, **summary})
     display(Markdown(f"**{title_of(label)}.** {caption}" if label else caption))
 
 

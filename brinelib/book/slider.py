@@ -98,4 +98,5 @@ def show_slider(
     ax.legend()
     alt = f"Chart of {y[0]} against {x[0]}, with a slider for {slider[0]}."
     spec = _spec(table, (slider[0], x[0], y[0]), start, y[1]) | {"description": alt}
-    publish_figure({VEGA_LITE_MIME: spec, "image/png": png(fig)}, caption, alt, label, 660)
+    series = [rows["y"] for _, rows in table.groupby("curve", sort=False)]
+    publish_figure({VEGA_LITE_MIME: spec, "image/png": png(fig)}, caption, alt, label, 660, series)

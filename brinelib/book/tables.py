@@ -13,6 +13,7 @@ from markdown_it import MarkdownIt
 from markdown_it.token import Token
 
 from brinelib.book.comparison import fixed
+from brinelib.book.edits import compare_with_the_book, numbers_in
 from brinelib.book.records import RECORD_MIME
 
 #: In a cell, parts the value from what is said beside it.
@@ -207,7 +208,9 @@ def publish_table(
         names = [flat_heading(pair) for pair in pairs]
         text.append(part.map(plain).set_axis(names, axis=1).to_string(index=False, line_width=90))
     bundle = {"text/html": html, "text/plain": "\n".join(text), RECORD_MIME: {"label": label}}
-    display(bundle, raw=True)
+    series = [numbers_in(" ".join(column)) for column in download.to_numpy(str).T]
+    summary = compare_with_the_book(label, title, series) if label else {}
+    display(bundle, raw=True, metadata=summary)
 
 
 def show_table(

@@ -2,6 +2,7 @@
 
 import ast
 import re
+from itertools import pairwise
 
 import nbformat
 import pytest
@@ -11,6 +12,7 @@ from brinelib.book.printed import PAPERS, errata
 from brinelib.book.records import RECORD_MIME
 from tools.exercises import asked_by
 from tools.findings import items_of, read_records, read_verdicts
+from tools.marked import without_solutions
 from tools.refresh import CHAPTERS, lessons
 
 pytestmark = pytest.mark.house_style
@@ -50,17 +52,59 @@ def names_set_by(cells):
 @each_lesson
 def test_chapters_share_one_outline(path):
     text = prose_of(path)
-    ending = ["What agrees and what does not"] if path.parent == CHAPTERS else []
-    ending += ["What to remember", "Exercises"]
+    ending = ["What to remember", "Exercises"]
+    ending += ["Checking the paper"] if path.parent == CHAPTERS else []
     assert re.findall("^## (.*)", text, re.M)[-len(ending) :] == ending
     assert text.count("{exercise}") == text.count("{solution-start}") >= 4
     assert "After this chapter you can" in text
-    assert "Predict first" in text
+
+
+@each_lesson
+def test_a_lesson_is_short_enough_for_its_sittings(path):
+    lesson = prose_of(path).partition("## What to remember")[0]
+    assert len(lesson.split()) <= 4000
+    assert ("A good place to stop" in lesson) == (len(lesson.split()) > 3000)
+
+
+@each_lesson
+def test_the_student_has_work_to_do_within_the_lesson(path):
+    assert len(code_of(path, "yours")) in (1, 2)
+    assert "{exercise}" in prose_of(path).partition("## What to remember")[0]
+    cells = nbformat.read(path, 4).cells
+    end = next(k for k, cell in enumerate(cells) if "## What to remember" in cell.source)
+    assert any(
+        "plt.show()" in cell.source and not cell.metadata.get("tags") for cell in cells[:end]
+    )
+
+
+@each_lesson
+def test_the_answer_to_each_prediction_is_folded_away(path):
+    titles = r"\{admonition\} (Predict first|Check your prediction)\n(?::class: (.*))?"
+    boxes = [(title, "dropdown" in kind) for title, kind in re.findall(titles, prose_of(path))]
+    pair = [("Predict first", False), ("Check your prediction", True)]
+    assert boxes and boxes == pair * (len(boxes) // 2)
+
+
+@each_lesson
+def test_an_exercise_takes_no_name_from_the_lesson(path):
+    """A student's working would otherwise change the rest of the lesson."""
+    in_the_lesson = code_of(path, "") + code_of(path, "yours")
+    kept = without_solutions(nbformat.read(path, 4)).cells
+    working = [cell for cell in code_of(path, "") if cell not in kept] + code_of(path, "starter")
+    asked = {name for cell in code_of(path) for name in asked_by(cell)}
+    taken = names_set_by(cell for cell in in_the_lesson if cell in kept)
+    assert taken & (names_set_by(working) | asked) == set()
 
 
 @each_lesson
 def test_shown_code_shows_a_result_and_the_prose_links_to_every_item(path):
-    assert [cell.source for cell in code_of(path, "") if not cell.outputs] == []
+    shown, to_write = code_of(path, ""), code_of(path, "yours")
+    silent = [
+        cell.source
+        for cell, after in pairwise(nbformat.read(path, 4).cells)
+        if cell in shown and not cell.outputs and after not in to_write
+    ]
+    assert silent == []
     labels = [m["label"] for cell in code_of(path) for m in marks_of(cell) if m.get("label")]
     assert len(labels) == len(set(labels)) > 2
     assert [label for label in labels if f"(#{label})" not in prose_of(path)] == []
@@ -91,7 +135,8 @@ def test_a_folded_cell_names_its_one_job_and_keeps_its_names_to_itself(path):
 
 @each_lesson
 def test_no_hidden_cell_takes_a_name_from_the_lesson(path):
-    shown, folded = names_set_by(code_of(path, "")), names_set_by(code_of(path, "hide-input"))
+    shown = names_set_by(code_of(path, "") + code_of(path, "yours"))
+    folded = names_set_by(code_of(path, "hide-input"))
     removed = [c for c in code_of(path, "remove-cell") if "starter" not in c.metadata.tags]
     assert shown & folded == set()
     assert (shown | folded) & names_set_by(removed) == set()

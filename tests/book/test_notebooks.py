@@ -58,6 +58,7 @@ def failure_of(folder):
     return run.stdout
 
 
+@pytest.mark.house_style  # It needs two of our tables, which a fork may drop.
 @pytest.mark.parametrize(
     ("file", "old", "new", "blamed"),
     [
@@ -68,8 +69,6 @@ def failure_of(folder):
     ids=["a wrong constant", "a wrong printed value", "a NaN"],
 )
 def test_the_run_turns_red_for(tmp_path, file, old, new, blamed):
-    if not {"Table 2", "Table 3"} <= set(read_records(CHAPTERS).query("paper == 'quenot'")["item"]):
-        pytest.skip("this book has dropped the tables that the change would spoil")
     target = shutil.copytree(CHAPTERS.parent / "brinelib", tmp_path / "brinelib") / file
     target.write_text(target.read_text(encoding="utf-8").replace(old, new), encoding="utf-8")
     shutil.copy(FIRST, tmp_path)

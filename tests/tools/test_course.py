@@ -1,6 +1,8 @@
 """What a student is handed. `tests/published` goes on to install and run it."""
 
 import ast
+import os
+import re
 import sys
 import tomllib
 from importlib.metadata import packages_distributions
@@ -11,6 +13,7 @@ import nbformat
 import pytest
 
 from tools.course import ROOT, write_pack
+from tools.install_cell import install_code
 from tools.oldest import name_of
 from tools.refresh import lessons
 from tools.student import write_all
@@ -38,8 +41,10 @@ def test_the_pack_holds_the_notebooks_and_requires_its_own_wheel(notebooks, tmp_
     with ZipFile(tmp_path / "course.zip") as pack:
         wheel, other = pack.read("requirements.txt").decode().split()
         wheel = wheel.removeprefix("./").removesuffix("[course]")
-        expected = [wheel, "requirements.txt", "README.txt", *(path.name for path in lessons())]
-        assert sorted(pack.namelist()) == sorted(expected)
+        listed = re.findall(r"\S+\.ipynb", pack.read("README.txt").decode())
+        assert sorted(pack.namelist()) == sorted([wheel, "requirements.txt", "README.txt", *listed])
+        assert listed == sorted(listed) and len(listed) == len(lessons())
+        assert [pack.read(name) for name in listed] == [path.read_bytes() for path in notebooks]
         assert other == "jupyterlab"
         permissions = {entry.external_attr >> 16 for entry in pack.infolist()}
         assert permissions == {notebooks[0].stat().st_mode}
@@ -50,7 +55,7 @@ def test_each_notebook_begins_by_installing_and_folds_in_colab_too(notebooks):
     for path in notebooks:
         notebook = nbformat.read(path, 4)
         nbformat.validate(notebook)
-        assert notebook.cells[0].source.startswith("# @title Install brinelib")
+        assert install_code(os.environ) in code_cells(path)[0].source
         for cell in code_cells(path):
             collapsed = cell.metadata.get("jupyter", {}).get("source_hidden", False)
             assert (cell.metadata.get("cellView") == "form") == collapsed
