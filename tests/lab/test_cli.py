@@ -1,9 +1,13 @@
 import io
+import os
 import re
 import shlex
 import sys
+import tomllib
 import warnings
 from importlib import import_module
+from pathlib import Path
+from threading import Thread
 from xml.etree import ElementTree
 
 import pandas as pd
@@ -20,7 +24,7 @@ SHEET = "sample,Na (mg/L),Cl (mg/L),Fe\n007,21400,33000,1\ntypo,2l400,33000,1\n=
 @pytest.fixture
 def run(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
-    (tmp_path / "in.csv").write_text(SHEET)
+    (tmp_path / "in.csv").write_text(SHEET, encoding="utf-8")
 
     def command(line):
         status = main(line.split())
@@ -46,7 +50,7 @@ def test_a_terminal_gets_a_table_and_progress(run, tmp_path, monkeypatch):
     assert "\nwater_activity " in run("analyze in.csv")[1]
     assert " ±" in run("analyze in.csv --uncertainty 3%")[1]
     assert "halite" in run("scale in.csv")[1].splitlines()[2]
-    (tmp_path / "in.csv").write_text(SHEET + "\x1b[2J,100,54,1\n" * 20_000)
+    (tmp_path / "in.csv").write_text(SHEET + "\x1b[2J,100,54,1\n" * 20_000, encoding="utf-8")
     _, out, err = run("analyze in.csv")
     assert out.count("20,000 × charge imbalance") == 1
     assert "18,003 more samples" in out
@@ -77,10 +81,12 @@ def test_a_workbook_is_readable_explains_itself_and_reads_back(run):
 @pytest.mark.parametrize("command", ["analyze", "scale", "evaporate"])
 def test_a_sample_by_name_in_any_case_or_by_row(run, tmp_path, command):
     rows = "".join(f"Pan,{month},{k}000,{k}500\n" for k, month in enumerate(["May", "June"], 1))
-    (tmp_path / "in.csv").write_text(f"Name,Date,Na mg/L,Cl mg/L\n{rows}Well,May,3000,4600\n")
+    (tmp_path / "in.csv").write_text(
+        f"Name,Date,Na mg/L,Cl mg/L\n{rows}Well,May,3000,4600\n", encoding="utf-8"
+    )
     assert run(f"{command} in.csv --sample WELL")[:2] == run(f"{command} in.csv --sample 3")[:2]
     assert run(f"{command} in.csv --sample #2 --plot chart.svg")[0] == 0
-    assert "Pan" in (tmp_path / "chart.svg").read_text()
+    assert "Pan" in (tmp_path / "chart.svg").read_text(encoding="utf-8")
     status, _, err = run(f"{command} in.csv --sample pan")
     assert status == 2
     assert "'Pan' (#1, May), 'Pan' (#2, June)" in err
@@ -98,7 +104,7 @@ def test_the_example_in_the_help_runs(run, tmp_path, capsys, command):
     with pytest.raises(SystemExit):
         main([command, "--help"])
     *_, heading, row, _, _, example = capsys.readouterr().out.splitlines()
-    (tmp_path / "wells.csv").write_text(f"{heading}\n{row}")
+    (tmp_path / "wells.csv").write_text(f"{heading}\n{row}", encoding="utf-8")
     assert main(shlex.split(example)[1:]) == 0
 
 
@@ -108,9 +114,9 @@ def test_a_failed_write_leaves_the_old_file(run, tmp_path, monkeypatch):
         raise OSError("No space left on device")
 
     monkeypatch.setattr(output, "write_csv", fill_the_disk)
-    (tmp_path / "out.csv").write_text("precious")
+    (tmp_path / "out.csv").write_text("precious", encoding="utf-8")
     assert run("analyze in.csv -o out.csv")[0] == 2
-    assert (tmp_path / "out.csv").read_text() == "precious"
+    assert (tmp_path / "out.csv").read_text(encoding="utf-8") == "precious"
     assert sorted(path.name for path in tmp_path.iterdir()) == ["in.csv", "out.csv"]
 
 
@@ -120,7 +126,6 @@ def test_a_failed_write_leaves_the_old_file(run, tmp_path, monkeypatch):
         ("analyze absent.csv", "No such file"),
         ("analyze .", "directory"),
         ("analyze in.csv -o in.csv", "never overwritten"),
-        ("analyze in.csv -o link.csv", "never overwritten"),
         ("analyze in.csv -o out.doc", "must end in"),
         ("analyze in.csv -o no/out.csv", "folder is missing"),
         ("analyze in.csv --recovery 1.5", "write --recovery 1.5%"),
@@ -136,11 +141,49 @@ def test_a_failed_write_leaves_the_old_file(run, tmp_path, monkeypatch):
     ],
 )
 def test_unusable_input_exits_with_2(run, tmp_path, line, cause):
-    (tmp_path / "link.csv").symlink_to("in.csv")
     status, out, err = run(line)
     assert (status, out) == (2, "")
     assert cause in err
-    assert (tmp_path / "in.csv").read_text() == SHEET
+    assert (tmp_path / "in.csv").read_text(encoding="utf-8") == SHEET
+
+
+def test_the_input_is_not_overwritten_under_another_name(run, tmp_path):
+    (tmp_path / "link.csv").hardlink_to("in.csv")  # Windows lets anyone make this kind of link.
+    status, _, err = run("analyze in.csv -o link.csv")
+    assert status == 2
+    assert "never overwritten" in err
+
+
+@pytest.mark.parametrize(("name", "cause"), [("absent.csv", "No such file"), (".", "a directory")])
+def test_a_missing_file_and_a_folder_are_named_on_windows_too(run, monkeypatch, name, cause):
+    usual_stat = Path.stat
+
+    def stat(path, **options):
+        if not os.path.lexists(path):
+            raise FileNotFoundError(2, "The system cannot find the file specified", str(path))
+        return usual_stat(path, **options)
+
+    def refuse_to_open(path, *_, **__):
+        raise PermissionError(13, "Permission denied", str(path))
+
+    with monkeypatch.context() as windows:
+        windows.setattr(Path, "stat", stat)
+        windows.setattr(Path, "open", refuse_to_open)
+        status, _, err = run(f"analyze {name}")
+    assert status == 2
+    assert cause in err
+
+
+@pytest.mark.skipif(not hasattr(os, "mkfifo"), reason="this system has no named pipes")
+def test_a_sheet_may_come_through_a_pipe(run, tmp_path):
+    os.mkfifo(pipe := tmp_path / "pipe")
+    Thread(target=pipe.write_bytes, args=[SHEET.encode()], daemon=True).start()
+    assert run("analyze pipe")[:2] == run("analyze in.csv")[:2]
+
+
+def test_the_installed_command_is_in_a_module_that_has_a_file():
+    project = (Path(__file__).parents[2] / "pyproject.toml").read_text(encoding="utf-8")
+    assert tomllib.loads(project)["project"]["scripts"] == {"brinelib": f"{main.__module__}:main"}
 
 
 def test_evaporate_prints_events_and_writes_the_path_and_picture(run, tmp_path):
@@ -172,7 +215,9 @@ def test_the_commands_modules_import_by_their_released_paths(name):
 
 
 def test_scale_takes_limits_and_a_design_recovery(run, tmp_path, monkeypatch):
-    (tmp_path / "in.csv").write_text("Na,Ca,Cl,SO4,HCO3,F,pH\n460,120,425,480,244,2,7.8")
+    (tmp_path / "in.csv").write_text(
+        "Na,Ca,Cl,SO4,HCO3,F,pH\n460,120,425,480,244,2,7.8", encoding="utf-8"
+    )
     line = "scale in.csv --units mg/L"
     _, out, err = run(f"{line} --allow calcite=1.8 --allow Gypsum=0.3 --recovery 75%")
     allow = {"calcite": 1.8, "gypsum": 0.3}
@@ -190,7 +235,7 @@ def test_scale_takes_limits_and_a_design_recovery(run, tmp_path, monkeypatch):
 
 
 def test_a_control_character_in_a_name_leaves_a_chart_well_formed(run, tmp_path):
-    (tmp_path / "in.csv").write_text("Sample,Na mg/L,Cl mg/L\na\x1bb,2300,3550")
+    (tmp_path / "in.csv").write_text("Sample,Na mg/L,Cl mg/L\na\x1bb,2300,3550", encoding="utf-8")
     assert run("analyze in.csv --plot chart.svg")[0] == 0
     assert ElementTree.parse("chart.svg").getroot().tag.endswith("svg")
 

@@ -55,6 +55,11 @@ def _check_target(target: Path | None, source: Path, endings: Sequence[str]) -> 
 
 
 def _read(options: argparse.Namespace, said: Messages) -> pd.DataFrame:
+    # Systems word these two differently, and Windows says "Permission denied" of a folder.
+    if options.file.is_dir():
+        raise ValueError(f"{options.file}: Is a directory, and not a file")
+    if not options.file.exists():
+        raise ValueError(f"{options.file}: No such file or directory")
     _check_target(options.output, options.file, (".csv", ".xlsx"))
     _check_target(options.plot, options.file, (".png", ".svg", ".pdf"))
     if options.file.stat().st_size > _LONG_BYTES:
