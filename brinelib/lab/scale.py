@@ -14,7 +14,7 @@ from brinelib.core.ranges import tell
 from brinelib.core.scales import solute_mass
 from brinelib.lab.notes import Notes
 from brinelib.lab.properties import described, likely_minerals
-from brinelib.lab.reader.frames import samples_from
+from brinelib.lab.reader.layouts.frames import samples_from
 from brinelib.lab.sample_table import followed_by_identity
 from brinelib.lab.waters import Columns, Waters, advice, batches, concentrated
 from brinelib.models.minerals import SETS_WITH_MINERALS

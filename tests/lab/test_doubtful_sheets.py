@@ -17,7 +17,7 @@ from hypothesis import strategies as st
 
 from brinelib import read_samples
 from brinelib.lab.command.arguments import parser
-from brinelib.lab.reader.headings import label, quantity
+from brinelib.lab.reader.words.headings import label, quantity
 
 DOUBTS = Path(__file__).parent / "doubts"
 WIDE, LONG = "Sample,Na (mg/L),Cl (mg/L)", "Sample,Analyte,Result,Unit"

@@ -17,7 +17,7 @@ from openpyxl import Workbook
 from openpyxl.styles import PatternFill
 
 from brinelib import analyze, read_samples
-from brinelib.lab.reader.headings import label, quantity
+from brinelib.lab.reader.words.headings import label, quantity
 
 HERE = Path(__file__).parent
 EXPECTED = pd.read_csv(HERE / "layouts" / "expected.csv", dtype={"sample": str})

@@ -12,9 +12,9 @@ from numpy.testing import assert_allclose
 from openpyxl import Workbook
 
 from brinelib import read_samples
-from brinelib.lab.reader import grid
-from brinelib.lab.reader.cells import Kind, parse_cell
-from brinelib.lab.reader.headings import quantity
+from brinelib.lab.reader.files import grid
+from brinelib.lab.reader.words.cells import Kind, parse_cell
+from brinelib.lab.reader.words.headings import quantity
 from brinelib.models.laliberte import density_kg_m3
 
 NAMES, DENSITY, CELSIUS = ["007", "Río 2"], np.array([1.02, 1.15]), np.array([20.0, 35.0])

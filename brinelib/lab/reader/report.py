@@ -5,15 +5,15 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from brinelib.lab.reader import hints
-from brinelib.lab.reader.grid import SEARCHED, Grid
-from brinelib.lab.reader.labels import SOLUTES, SUMS, Label
-from brinelib.lab.reader.numbers import Numbers
-from brinelib.lab.reader.readings import Source
-from brinelib.lab.reader.sheet import Column, Sheet
-from brinelib.lab.reader.unit_words import FORMULAS, spelt
-from brinelib.lab.reader.units import with_default
-from brinelib.lab.reader.vocabulary import line_of, listed, text_of
+from brinelib.lab.reader.files.grid import SEARCHED, Grid
+from brinelib.lab.reader.layouts.sheet import Column, Sheet
+from brinelib.lab.reader.values import hints
+from brinelib.lab.reader.values.numbers import Numbers
+from brinelib.lab.reader.values.readings import Source
+from brinelib.lab.reader.values.units import with_default
+from brinelib.lab.reader.words.labels import SOLUTES, SUMS, Label
+from brinelib.lab.reader.words.unit_words import FORMULAS, spelt
+from brinelib.lab.reader.words.vocabulary import line_of, listed, text_of
 
 #: The most lines of messages on one file, with the one that points to the rest.
 MOST_LINES = 8

@@ -12,11 +12,11 @@ import pandas as pd
 from brinelib.core.arrays import choice
 from brinelib.core.ranges import tell
 from brinelib.lab.reader import report
-from brinelib.lab.reader.flags import with_meanings
-from brinelib.lab.reader.grid import grids
-from brinelib.lab.reader.layout import chosen_grid, sheet_from
-from brinelib.lab.reader.molalities import table_from
-from brinelib.lab.reader.numbers import numbers_from
+from brinelib.lab.reader.files.flags import with_meanings
+from brinelib.lab.reader.files.grid import grids
+from brinelib.lab.reader.layouts.choice import chosen_grid, sheet_from
+from brinelib.lab.reader.values.molalities import table_from
+from brinelib.lab.reader.values.numbers import numbers_from
 
 
 def read_file(

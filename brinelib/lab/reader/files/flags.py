@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from brinelib.lab.reader.headings import (
+from brinelib.lab.reader.words.headings import (
     Heading,
     identifies,
     is_notes,
@@ -17,8 +17,8 @@ from brinelib.lab.reader.headings import (
     quantity,
     role,
 )
-from brinelib.lab.reader.labels import SOLUTES, written
-from brinelib.lab.reader.vocabulary import text_of
+from brinelib.lab.reader.words.labels import SOLUTES, written
+from brinelib.lab.reader.words.vocabulary import text_of
 
 
 def column_flag(heading: str, meaning: str) -> str:

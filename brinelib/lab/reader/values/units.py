@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 from brinelib.core.formulas import CHARGE, MOLAR_MASS, SALTS
 from brinelib.core.water import ZERO_CELSIUS
-from brinelib.lab.reader.labels import SUMS, Label
-from brinelib.lab.reader.unit_words import BASES, Unit
+from brinelib.lab.reader.words.labels import SUMS, Label
+from brinelib.lab.reader.words.unit_words import BASES, Unit
 
 #: What an amount can be per.
 PER = ("litre", "solution", "water")

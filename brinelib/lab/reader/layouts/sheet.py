@@ -13,9 +13,9 @@ from numpy.typing import NDArray
 
 from brinelib.core.arrays import Mask
 from brinelib.lab.notes import Remark
-from brinelib.lab.reader.flags import column_flag
-from brinelib.lab.reader.headings import Heading, label
-from brinelib.lab.reader.labels import Label
+from brinelib.lab.reader.files.flags import column_flag
+from brinelib.lab.reader.words.headings import Heading, label
+from brinelib.lab.reader.words.labels import Label
 
 Cells = NDArray[Any]
 #: What the caller may say of the column of names: that all results under one name are of one water.

@@ -4,9 +4,9 @@ import re
 from itertools import pairwise
 from typing import Any
 
-from brinelib.lab.reader import phreeqc
-from brinelib.lab.reader.headings import Heading
-from brinelib.lab.reader.vocabulary import second_table
+from brinelib.lab.reader.files import phreeqc
+from brinelib.lab.reader.words.headings import Heading
+from brinelib.lab.reader.words.vocabulary import second_table
 
 # "#  P00930  - Sodium, water, filtered, milligrams per liter"
 _USGS_CODE = re.compile(r"^#\s+[Pp]?(\d{5})\s+-?\s*(\S.*?)\s*$", re.MULTILINE)

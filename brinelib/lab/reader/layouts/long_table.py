@@ -11,11 +11,12 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from brinelib.lab.reader import grouping
-from brinelib.lab.reader.cells import Kind, has_results, holds_units, is_number, kind_of
-from brinelib.lab.reader.flags import column_flag
-from brinelib.lab.reader.grid import Grid
-from brinelib.lab.reader.headings import (
+from brinelib.lab.reader.files.flags import column_flag
+from brinelib.lab.reader.files.grid import Grid
+from brinelib.lab.reader.layouts import grouping
+from brinelib.lab.reader.layouts.sheet import Cells
+from brinelib.lab.reader.words.cells import Kind, has_results, holds_units, is_number, kind_of
+from brinelib.lab.reader.words.headings import (
     LANDMARKS,
     Heading,
     heading_of,
@@ -25,8 +26,7 @@ from brinelib.lab.reader.headings import (
     role,
     role_columns,
 )
-from brinelib.lab.reader.sheet import Cells
-from brinelib.lab.reader.vocabulary import has_word, line_of, second_table, text_of
+from brinelib.lab.reader.words.vocabulary import has_word, line_of, second_table, text_of
 
 _TOP_ROWS = 50  # In which the headings are looked for.
 

@@ -8,21 +8,27 @@ from collections import Counter
 from typing import NamedTuple
 
 from brinelib.core.formulas import CHARGE, ION_NAME
-from brinelib.lab.reader.cells import is_number
-from brinelib.lab.reader.flags import column_flag
-from brinelib.lab.reader.headings import MAIN_IONS, MAJOR_ANIONS, MAJOR_CATIONS, is_unit, label
-from brinelib.lab.reader.labels import SOLUTES, Label, read_label, unit_text, written
-from brinelib.lab.reader.readings import Source, name_of
-from brinelib.lab.reader.sheet import Column, Sheet
-from brinelib.lab.reader.unit_words import take_basis, take_units
-from brinelib.lab.reader.units import (
+from brinelib.lab.reader.files.flags import column_flag
+from brinelib.lab.reader.layouts.sheet import Column, Sheet
+from brinelib.lab.reader.values.readings import Source, name_of
+from brinelib.lab.reader.values.units import (
     Fault,
     UnitProblem,
     charge_of,
     conversion,
     weights,
 )
-from brinelib.lab.reader.vocabulary import has_word, listed, spaced, words_of
+from brinelib.lab.reader.words.cells import is_number
+from brinelib.lab.reader.words.headings import (
+    MAIN_IONS,
+    MAJOR_ANIONS,
+    MAJOR_CATIONS,
+    is_unit,
+    label,
+)
+from brinelib.lab.reader.words.labels import SOLUTES, Label, read_label, unit_text, written
+from brinelib.lab.reader.words.unit_words import take_basis, take_units
+from brinelib.lab.reader.words.vocabulary import has_word, listed, spaced, words_of
 
 _OTHER_SUBSTANCE = words_of("other substance")
 _MAJOR = (*MAJOR_CATIONS, *MAJOR_ANIONS)

@@ -13,19 +13,19 @@ from brinelib.core.arrays import Floats, Mask
 from brinelib.core.formulas import SALTS
 from brinelib.core.water import ZERO_CELSIUS
 from brinelib.lab.notes import Remark
-from brinelib.lab.reader.cells import (
+from brinelib.lab.reader.layouts.sheet import Aside, Column, Sheet
+from brinelib.lab.reader.values.units import Fault, UnitProblem, conversion, with_default
+from brinelib.lab.reader.words.cells import (
     Kind,
     Parsed,
     gives_ph_scale,
     parse_cell,
     parse_column,
 )
-from brinelib.lab.reader.headings import LANDMARKS, MAIN_IONS, label
-from brinelib.lab.reader.labels import SOLUTES, Label
-from brinelib.lab.reader.sheet import Aside, Column, Sheet
-from brinelib.lab.reader.unit_words import FORMULAS
-from brinelib.lab.reader.units import Fault, UnitProblem, conversion, with_default
-from brinelib.lab.reader.vocabulary import folded
+from brinelib.lab.reader.words.headings import LANDMARKS, MAIN_IONS, label
+from brinelib.lab.reader.words.labels import SOLUTES, Label
+from brinelib.lab.reader.words.unit_words import FORMULAS
+from brinelib.lab.reader.words.vocabulary import folded
 
 #: Without one of these a sample is not worth analysing. A fault in any other costs only itself.
 ESSENTIAL = (*MAIN_IONS, "Na+K", "temperature", *SALTS)

@@ -12,8 +12,8 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from brinelib.core.arrays import Floats
-from brinelib.lab.reader.headings import is_unit, label
-from brinelib.lab.reader.vocabulary import squashed, words_of
+from brinelib.lab.reader.words.headings import is_unit, label
+from brinelib.lab.reader.words.vocabulary import squashed, words_of
 
 CELL_WORDS = words_of("cell")
 # What databases write for "no value".

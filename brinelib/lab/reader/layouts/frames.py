@@ -11,13 +11,13 @@ from brinelib.core.arrays import common_shape
 from brinelib.core.formulas import SALTS, formula_of
 from brinelib.core.labels import aligned
 from brinelib.core.ranges import tell
-from brinelib.lab.reader.columns import from_columns
-from brinelib.lab.reader.headings import Heading, ions_named, quantity, role
-from brinelib.lab.reader.labels import SOLUTES, Label
-from brinelib.lab.reader.molalities import table_from
-from brinelib.lab.reader.numbers import numbers_from
+from brinelib.lab.reader.layouts.sheet import Column, Sheet
 from brinelib.lab.reader.report import messages_on
-from brinelib.lab.reader.sheet import Column, Sheet
+from brinelib.lab.reader.values.columns import from_columns
+from brinelib.lab.reader.values.molalities import table_from
+from brinelib.lab.reader.values.numbers import numbers_from
+from brinelib.lab.reader.words.headings import Heading, ions_named, quantity, role
+from brinelib.lab.reader.words.labels import SOLUTES, Label
 from brinelib.lab.sample_table import ASSUMED_C, COMPUTED
 
 

@@ -15,11 +15,17 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from brinelib.lab.reader.cells import is_number
-from brinelib.lab.reader.flags import column_flag
-from brinelib.lab.reader.headings import MAJOR_ANIONS, MAJOR_CATIONS, Heading, identifies, role
-from brinelib.lab.reader.sheet import Cells
-from brinelib.lab.reader.vocabulary import has_word, listed, words_of
+from brinelib.lab.reader.files.flags import column_flag
+from brinelib.lab.reader.layouts.sheet import Cells
+from brinelib.lab.reader.words.cells import is_number
+from brinelib.lab.reader.words.headings import (
+    MAJOR_ANIONS,
+    MAJOR_CATIONS,
+    Heading,
+    identifies,
+    role,
+)
+from brinelib.lab.reader.words.vocabulary import has_word, listed, words_of
 
 Numbering = NDArray[np.int_]
 

@@ -8,9 +8,17 @@ from enum import Enum
 
 import numpy as np
 
-from brinelib.lab.reader import stored
-from brinelib.lab.reader.cells import holds_units
-from brinelib.lab.reader.headings import (
+from brinelib.lab.reader.layouts.sheet import (
+    Aside,
+    Cells,
+    Sheet,
+    column_of,
+    identity_from,
+    unused_column,
+)
+from brinelib.lab.reader.values import stored
+from brinelib.lab.reader.words.cells import holds_units
+from brinelib.lab.reader.words.headings import (
     Heading,
     identifies,
     is_notes,
@@ -19,16 +27,8 @@ from brinelib.lab.reader.headings import (
     quantity,
     role_columns,
 )
-from brinelib.lab.reader.labels import SOLUTES
-from brinelib.lab.reader.sheet import (
-    Aside,
-    Cells,
-    Sheet,
-    column_of,
-    identity_from,
-    unused_column,
-)
-from brinelib.lab.reader.vocabulary import spaced, squashed, text_of
+from brinelib.lab.reader.words.labels import SOLUTES
+from brinelib.lab.reader.words.vocabulary import spaced, squashed, text_of
 
 
 class Purpose(Enum):

@@ -4,11 +4,9 @@ from collections import Counter
 from dataclasses import dataclass, replace
 
 from brinelib.core.formulas import SALTS
-from brinelib.lab.reader import hints, rivals
-from brinelib.lab.reader.cells import clear_winner, marks_shown
-from brinelib.lab.reader.headings import LANDMARKS, label
-from brinelib.lab.reader.labels import Label
-from brinelib.lab.reader.readings import (
+from brinelib.lab.reader.layouts.sheet import Column, NoTable, Sheet
+from brinelib.lab.reader.values import hints, rivals
+from brinelib.lab.reader.values.readings import (
     ESSENTIAL,
     Reading,
     Source,
@@ -17,8 +15,10 @@ from brinelib.lab.reader.readings import (
     read_column,
     with_ph_scales_noted,
 )
-from brinelib.lab.reader.sheet import Column, NoTable, Sheet
-from brinelib.lab.reader.titles import default_unit, ions_as_nitrogen
+from brinelib.lab.reader.values.titles import default_unit, ions_as_nitrogen
+from brinelib.lab.reader.words.cells import clear_winner, marks_shown
+from brinelib.lab.reader.words.headings import LANDMARKS, label
+from brinelib.lab.reader.words.labels import Label
 
 
 @dataclass(frozen=True)

@@ -14,10 +14,29 @@ import numpy as np
 import pandas as pd
 
 from brinelib.lab.notes import Remark
-from brinelib.lab.reader import grouping
-from brinelib.lab.reader.cells import gives_ph_scale, is_number
-from brinelib.lab.reader.columns import Purpose
-from brinelib.lab.reader.headings import (
+from brinelib.lab.reader.layouts import grouping
+from brinelib.lab.reader.layouts.long_table import Table, without_gaps
+from brinelib.lab.reader.layouts.qualifiers import (
+    answer_if_undetected,
+    are_comments,
+    holds_qualifiers,
+    qualified,
+    with_answers_as_marks,
+)
+from brinelib.lab.reader.layouts.sheet import (
+    ONE_WATER,
+    Aside,
+    Cells,
+    Column,
+    Gathered,
+    Sheet,
+    column_of,
+    identity_from,
+    unused_column,
+)
+from brinelib.lab.reader.values.columns import Purpose
+from brinelib.lab.reader.words.cells import gives_ph_scale, is_number
+from brinelib.lab.reader.words.headings import (
     LANDMARKS,
     MAJOR_ANIONS,
     MAJOR_CATIONS,
@@ -30,27 +49,8 @@ from brinelib.lab.reader.headings import (
     quantity,
     role,
 )
-from brinelib.lab.reader.labels import SOLUTES, Label
-from brinelib.lab.reader.long_table import Table, without_gaps
-from brinelib.lab.reader.qualifiers import (
-    answer_if_undetected,
-    are_comments,
-    holds_qualifiers,
-    qualified,
-    with_answers_as_marks,
-)
-from brinelib.lab.reader.sheet import (
-    ONE_WATER,
-    Aside,
-    Cells,
-    Column,
-    Gathered,
-    Sheet,
-    column_of,
-    identity_from,
-    unused_column,
-)
-from brinelib.lab.reader.vocabulary import has_word, line_of, listed, squashed
+from brinelib.lab.reader.words.labels import SOLUTES, Label
+from brinelib.lab.reader.words.vocabulary import has_word, line_of, listed, squashed
 
 _KEY = ("sample", "date", "time", "depth")  # Results of one sample agree in all of these.
 _PURPOSES = {

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from brinelib.core.formulas import ION_NAME
 from brinelib.core.tables import read_table
-from brinelib.lab.reader.vocabulary import either, folded
+from brinelib.lab.reader.words.vocabulary import either, folded
 from brinelib.models.laliberte import IONS
 
 #: What `take_units` leaves where a unit stood.

@@ -5,11 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from brinelib.lab.reader.flags import column_flag
-from brinelib.lab.reader.headings import LANDMARKS, is_unit, label, quantity, role
-from brinelib.lab.reader.labels import SOLUTES, Label, written
-from brinelib.lab.reader.sheet import Column, Sheet
-from brinelib.lab.reader.unit_words import (
+from brinelib.lab.reader.files.flags import column_flag
+from brinelib.lab.reader.layouts.sheet import Column, Sheet
+from brinelib.lab.reader.values.units import weights
+from brinelib.lab.reader.words.headings import LANDMARKS, is_unit, label, quantity, role
+from brinelib.lab.reader.words.labels import SOLUTES, Label, written
+from brinelib.lab.reader.words.unit_words import (
     FORMULAS,
     Unit,
     basis_in,
@@ -18,8 +19,7 @@ from brinelib.lab.reader.unit_words import (
     take_units,
     units_in,
 )
-from brinelib.lab.reader.units import weights
-from brinelib.lab.reader.vocabulary import folded, second_table
+from brinelib.lab.reader.words.vocabulary import folded, second_table
 
 _KEY_AND_VALUE = re.compile(r"([^:=]+?) ?[:=,]+ ([^:=]+)")
 # A word that may be the table's unit: it opens the line, or follows "in", "units:", "(" or ",".

@@ -5,10 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from brinelib.lab.reader import qualifiers, wide_layout
-from brinelib.lab.reader.cells import has_results
-from brinelib.lab.reader.grid import SEARCHED, Grid
-from brinelib.lab.reader.headings import (
+from brinelib.lab.reader.files.grid import SEARCHED, Grid
+from brinelib.lab.reader.layouts import qualifiers, wide
+from brinelib.lab.reader.layouts.sheet import Cells, Column, Sheet
+from brinelib.lab.reader.words.cells import has_results
+from brinelib.lab.reader.words.headings import (
     Heading,
     heading_of,
     identifies,
@@ -18,9 +19,8 @@ from brinelib.lab.reader.headings import (
     quantity,
     role,
 )
-from brinelib.lab.reader.labels import SOLUTES
-from brinelib.lab.reader.sheet import Cells, Column, Sheet
-from brinelib.lab.reader.vocabulary import line_of, listed, text_of
+from brinelib.lab.reader.words.labels import SOLUTES
+from brinelib.lab.reader.words.vocabulary import line_of, listed, text_of
 
 
 def _two_lists(cells: Cells) -> tuple[int, int] | None:
@@ -101,7 +101,7 @@ def _rows_below(headings: Cells, values: Cells, measured: list[int]) -> list[int
     """The table's rows from its first quantity down, without sections' names and footnotes."""
     rows = []
     for k in range(measured[0], len(headings)):
-        is_footnote = k > measured[-1] and wide_layout.PROSE.search(text_of(headings[k]))
+        is_footnote = k > measured[-1] and wide.PROSE.search(text_of(headings[k]))
         if quantity(headings[k]) or ((values[k] != "").any() and not is_footnote):
             rows.append(k)
     return rows
@@ -222,15 +222,13 @@ def sheet_in(grid: Grid, headings_at: int) -> Sheet:
 
     turned = np.delete(cells[rows].T, [start + k for k in joined.owners], axis=0)
     names_at = None if name_row is None else rows.index(name_row)
-    sheet = wide_layout.sheet_in(
-        Grid(turned, np.full(len(turned), len(rows))), headings_at, names_at
-    )
+    sheet = wide.sheet_in(Grid(turned, np.full(len(turned), len(rows))), headings_at, names_at)
     # What the turned table has above its headings stood to their left, and may be a sample.
     to_the_left = [line_of(row) for row in turned[:headings_at] if has_results(row)]
     sheet = replace(
         sheet,
         messages=(*joined.messages, *sheet.messages),
-        asides=(*sheet.asides, *wide_layout.qualifier_asides(header, joined.owners)),
+        asides=(*sheet.asides, *wide.qualifier_asides(header, joined.owners)),
         skipped=(*to_the_left, *sheet.skipped),
         titles=tuple(map(line_of, np.delete(cells, rows, axis=0)[:SEARCHED])),
         layout="a sample to a column",

@@ -6,20 +6,20 @@ import numpy as np
 
 from brinelib.core.arrays import Floats, Mask
 from brinelib.lab.notes import Remark
-from brinelib.lab.reader.cells import Kind
-from brinelib.lab.reader.flags import column_flag
-from brinelib.lab.reader.headings import (
+from brinelib.lab.reader.files.flags import column_flag
+from brinelib.lab.reader.layouts.sheet import ONE_WATER, Column, Sheet
+from brinelib.lab.reader.values.readings import Reading, Source, name_of
+from brinelib.lab.reader.values.units import charge_of
+from brinelib.lab.reader.words.cells import Kind
+from brinelib.lab.reader.words.headings import (
     LANDMARKS,
     MAIN_IONS,
     MAJOR_ANIONS,
     MAJOR_CATIONS,
     label,
 )
-from brinelib.lab.reader.labels import SOLUTES
-from brinelib.lab.reader.readings import Reading, Source, name_of
-from brinelib.lab.reader.sheet import ONE_WATER, Column, Sheet
-from brinelib.lab.reader.units import charge_of
-from brinelib.lab.reader.vocabulary import has_word, listed
+from brinelib.lab.reader.words.labels import SOLUTES
+from brinelib.lab.reader.words.vocabulary import has_word, listed
 
 # How far two columns for one quantity may differ without a note. For solutes it is 5 %.
 _AGREEMENT = {"temperature": 2.0, "density": 0.01, "pH": 0.3}

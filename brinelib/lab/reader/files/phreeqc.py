@@ -12,9 +12,9 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
-from brinelib.lab.reader.cells import Kind, is_number, kind_of
-from brinelib.lab.reader.headings import Heading, is_unit, quantity
-from brinelib.lab.reader.vocabulary import listed, words_of
+from brinelib.lab.reader.words.cells import Kind, is_number, kind_of
+from brinelib.lab.reader.words.headings import Heading, is_unit, quantity
+from brinelib.lab.reader.words.vocabulary import listed, words_of
 
 _SPREAD = re.compile(r"^[ \t]*SOLUTION_SPREAD\b", re.IGNORECASE | re.MULTILINE)
 _BLOCK = re.compile(r"(?m)^\s*SOLUTION( [^,;\t]*)?\r?\n[ \t]*-?[\w()]+[ \t]+[^,;\t\n]+\r?\n")

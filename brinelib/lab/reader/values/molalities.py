@@ -10,13 +10,13 @@ from brinelib.core.arrays import Floats, Mask, celsius, one_number, total
 from brinelib.core.formulas import MOLAR_MASS, SALTS
 from brinelib.core.inputs import DEFAULT_C
 from brinelib.lab.notes import Notes, Remark
-from brinelib.lab.reader import stored
-from brinelib.lab.reader.cells import Kind
-from brinelib.lab.reader.numbers import Numbers
-from brinelib.lab.reader.readings import Reading
-from brinelib.lab.reader.row_notes import row_notes, unused_alkalinity
-from brinelib.lab.reader.sheet import Sheet
-from brinelib.lab.reader.units import PER
+from brinelib.lab.reader.layouts.sheet import Sheet
+from brinelib.lab.reader.values import stored
+from brinelib.lab.reader.values.numbers import Numbers
+from brinelib.lab.reader.values.readings import Reading
+from brinelib.lab.reader.values.row_notes import row_notes, unused_alkalinity
+from brinelib.lab.reader.values.units import PER
+from brinelib.lab.reader.words.cells import Kind
 from brinelib.lab.sample_table import ASSUMED_C, CHUNK, COMPUTED
 from brinelib.models import laliberte
 from brinelib.models.pitzer.carbonate_inputs import ACID_PH

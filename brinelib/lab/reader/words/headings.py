@@ -5,8 +5,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from brinelib.core.formulas import MINOR_IONS
-from brinelib.lab.reader.labels import QUALIFIER_WORDS, Label, read_label
-from brinelib.lab.reader.vocabulary import has_word, squashed, text_of, words_of
+from brinelib.lab.reader.words.labels import QUALIFIER_WORDS, Label, read_label
+from brinelib.lab.reader.words.vocabulary import has_word, squashed, text_of, words_of
 from brinelib.models.laliberte import IONS
 
 #: A fault in one of these costs the whole sample. A fault in any other ion costs only itself.

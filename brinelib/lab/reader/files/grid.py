@@ -16,9 +16,9 @@ from typing import IO, Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from brinelib.lab.reader.cells import is_number
-from brinelib.lab.reader.dialects import rows_in_disguise
-from brinelib.lab.reader.headings import is_unit, quantity, role
+from brinelib.lab.reader.files.dialects import rows_in_disguise
+from brinelib.lab.reader.words.cells import is_number
+from brinelib.lab.reader.words.headings import is_unit, quantity, role
 
 MOST_BYTES = 200_000_000
 MOST_ROWS = 2_000_000

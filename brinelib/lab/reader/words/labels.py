@@ -5,9 +5,9 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from brinelib.core.formulas import CHARGE, ION_NAME, MOLAR_MASS
-from brinelib.lab.reader import unit_words
-from brinelib.lab.reader.unit_words import BASES, DEGREES, FORMULAS, SUBSTANCES, Unit
-from brinelib.lab.reader.vocabulary import spaced, words_of
+from brinelib.lab.reader.words import unit_words
+from brinelib.lab.reader.words.unit_words import BASES, DEGREES, FORMULAS, SUBSTANCES, Unit
+from brinelib.lab.reader.words.vocabulary import spaced, words_of
 from brinelib.models.laliberte import IONS
 
 #: Sums that stand in for an ion, with the ion whose mass and charge they are counted in.

@@ -14,12 +14,19 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from brinelib.lab.reader.cells import CELL_WORDS, Kind, has_results, is_number, kind_of
-from brinelib.lab.reader.flags import column_flag
-from brinelib.lab.reader.headings import Heading, identifies, label, quantity, role
-from brinelib.lab.reader.labels import QUALIFIER_WORDS, QUANTITIES, written
-from brinelib.lab.reader.sheet import Cells
-from brinelib.lab.reader.vocabulary import has_word, listed, spaced, squashed, text_of, words_of
+from brinelib.lab.reader.files.flags import column_flag
+from brinelib.lab.reader.layouts.sheet import Cells
+from brinelib.lab.reader.words.cells import CELL_WORDS, Kind, has_results, is_number, kind_of
+from brinelib.lab.reader.words.headings import Heading, identifies, label, quantity, role
+from brinelib.lab.reader.words.labels import QUALIFIER_WORDS, QUANTITIES, written
+from brinelib.lab.reader.words.vocabulary import (
+    has_word,
+    listed,
+    spaced,
+    squashed,
+    text_of,
+    words_of,
+)
 
 _MARKS = re.compile(r"[<>≤≥=]+|U|UJ|J|E")
 # Nd by itself is neodymium.

@@ -14,9 +14,9 @@ import pandas as pd
 from brinelib.core.arrays import Floats, Mask
 from brinelib.core.inputs import DEFAULT_C
 from brinelib.lab.notes import Notes, without
-from brinelib.lab.reader.headings import Heading
-from brinelib.lab.reader.sheet import Cells, Sheet
-from brinelib.lab.reader.vocabulary import squashed, words_of
+from brinelib.lab.reader.layouts.sheet import Cells, Sheet
+from brinelib.lab.reader.words.headings import Heading
+from brinelib.lab.reader.words.vocabulary import squashed, words_of
 from brinelib.lab.released_notes import without_computed
 from brinelib.lab.sample_table import ASSUMED_C, COMPUTED, FORMULA
 

@@ -8,11 +8,14 @@ import numpy as np
 
 from brinelib.core.arrays import Mask
 from brinelib.lab.notes import Remark
-from brinelib.lab.reader import qualifiers, stored
-from brinelib.lab.reader.cells import Kind, has_results, kind_of
-from brinelib.lab.reader.columns import Purpose, from_columns
-from brinelib.lab.reader.grid import Grid
-from brinelib.lab.reader.headings import (
+from brinelib.lab.reader.files.grid import Grid
+from brinelib.lab.reader.layouts import qualifiers
+from brinelib.lab.reader.layouts.sheet import Aside, Cells, Sheet, column_of, names_of
+from brinelib.lab.reader.values import stored
+from brinelib.lab.reader.values.columns import Purpose, from_columns
+from brinelib.lab.reader.values.hints import likely_meaning, offer
+from brinelib.lab.reader.words.cells import Kind, has_results, kind_of
+from brinelib.lab.reader.words.headings import (
     LANDMARKS,
     Heading,
     heading_of,
@@ -26,10 +29,8 @@ from brinelib.lab.reader.headings import (
     role,
     role_columns,
 )
-from brinelib.lab.reader.hints import likely_meaning, offer
-from brinelib.lab.reader.labels import SOLUTES
-from brinelib.lab.reader.sheet import Aside, Cells, Sheet, column_of, names_of
-from brinelib.lab.reader.vocabulary import line_of, second_table, text_of
+from brinelib.lab.reader.words.labels import SOLUTES
+from brinelib.lab.reader.words.vocabulary import line_of, second_table, text_of
 
 Header = list[Heading]
 

@@ -5,12 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from brinelib.lab.reader import long_layout, long_table, transposed_layout, wide_layout
-from brinelib.lab.reader.grid import SEARCHED, Grid
-from brinelib.lab.reader.headings import ions_named
-from brinelib.lab.reader.sheet import NoTable, Sheet
-from brinelib.lab.reader.titles import check_one_report, with_titles
-from brinelib.lab.reader.vocabulary import listed
+from brinelib.lab.reader.files.grid import SEARCHED, Grid
+from brinelib.lab.reader.layouts import long, long_table, transposed, wide
+from brinelib.lab.reader.layouts.sheet import NoTable, Sheet
+from brinelib.lab.reader.values.titles import check_one_report, with_titles
+from brinelib.lab.reader.words.headings import ions_named
+from brinelib.lab.reader.words.vocabulary import listed
 
 _OUR_KEY = "brinelib columns"  # The sheet that explains the columns of a workbook of results.
 _WIDEST = 10_000  # The cells of a row in which headings are looked for.
@@ -66,20 +66,20 @@ def _by_rows_or_columns(grid: Grid) -> Sheet:
     if not any(ions_in_row):
         raise NoTable
     if max(ions_in_row) < max(ions_in_column):
-        sheet = transposed_layout.sheet_in(grid, int(np.argmax(ions_in_column)))
+        sheet = transposed.sheet_in(grid, int(np.argmax(ions_in_column)))
         check_one_report(sheet)
         return sheet
-    return wide_layout.sheet_in(grid, _row_of_headings(grid, ions_in_row))
+    return wide.sheet_in(grid, _row_of_headings(grid, ions_in_row))
 
 
 def sheet_from(grid: Grid) -> Sheet:
     """Find the table in a grid, with samples in rows, in columns, or one result to a row."""
     table = long_table.table_in(grid)
     if table is None:
-        grid = transposed_layout.stacked(grid)
+        grid = transposed.stacked(grid)
         sheet = _by_rows_or_columns(grid)
     else:
-        sheet = long_layout.sheet_of(table)
+        sheet = long.sheet_of(table)
         if set(sheet.names) == {"1"}:  # No column names the samples.
             check_one_report(sheet)
     if not len(sheet.names):

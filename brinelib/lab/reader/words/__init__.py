@@ -1,0 +1,5 @@
+"""What a heading or a cell says. Read `headings` first, and then `cells`.
+
+`headings` asks `labels`, which knows the `vocabulary` and the `unit_words`. A new spelling or unit
+is a row in a table under ``data/sheets``.
+"""
