@@ -1,15 +1,33 @@
 """The headline and the scorecard, as Markdown, from the records that the checks leave."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from html import escape
 
 import pandas as pd
 
 from brinelib.book.printed import PAPERS
-from brinelib.book.records import CLASSES, STATUSES, badge
+from brinelib.book.records import CLASSES, STATUSES, Status, badge
 from brinelib.book.verdicts import BADGES, badge_html
 from tools.findings import asserted_errata, items_of
 from tools.markup import link_to, literal, table_of
+
+#: The statuses that count as a verdict on a claim, and the scorecard's words for each.
+CLAIMS = {
+    status: STATUSES[status]._replace(meaning=words)
+    for status, words in {
+        "reproduced": "borne out",
+        "approximate": "borne out with a stand-in",
+        "explained": "explained by a fitted input",
+        "erratum": "in error",
+        "not reproduced": "not reproduced",
+    }.items()
+}
+
+
+def claims_in(records: pd.DataFrame) -> dict[str, int]:
+    """How many of the checks on a paper's text and figures have each status of `CLAIMS`."""
+    others = records[~records["item"].str.startswith("Table") & (records["recomputed"] == 0)]
+    return {status: int((others["status"] == status).sum()) for status in CLAIMS}
 
 
 def _by_paper(records: pd.DataFrame) -> Iterator[tuple[str, str, pd.DataFrame]]:
@@ -31,39 +49,57 @@ def headline(records: pd.DataFrame) -> str:
     slips = [entry for record, entry in asserted_errata(records) if record["status"] == "erratum"]
     proven = sum(entry["certainty"] == "proven" for entry in slips)
     weighty = sum("consequence" in entry for entry in slips)
-    missed = (records["status"] == "not reproduced").sum()
+    claims = claims_in(records)
+    held = claims["reproduced"] + claims["approximate"]
     exact, near, explained, unexplained = (records[name].sum() for name in CLASSES)
     return (
-        f"In the papers' {tables} tables we recompute {records['recomputed'].sum():,} printed "
-        f"values, not counting their inputs. Of these, {exact:,} come back to the last digit, "
-        f"{near:,} more are within the stated tolerance, {explained:,} are explained by a slip or "
-        f"an unstated choice, and {unexplained:,} are unexplained. We redraw "
-        f"{len(items) - tables} figures, {len(lacking)} of them without a series that the original "
-        f"has. There are {missed} "
-        f"results, some of them whole columns, that we cannot reproduce. We find {len(slips)} "
-        f"errata: {proven} proven and {len(slips) - proven} only likely. Of these, {weighty} "
-        "change a conclusion."
+        f"In the papers' {tables} tables and their fitted formulas we recompute "
+        f"{records['recomputed'].sum():,} printed values, not counting their inputs. Of these, "
+        f"{exact:,} come back to the last digit, {near:,} more are within the paper's own rounding "
+        f"or stated error, {explained:,} are explained by a slip, an unstated choice or a fitted "
+        f"input, and {unexplained:,} are unexplained. Of {sum(claims.values())} other claims, from "
+        f"the text and the figures, {held} are borne out, {claims['approximate']} of them with a "
+        f"stand-in for an input. We redraw {len(items) - tables} figures, {len(lacking)} of them "
+        f"without a series that the original has. We find {len(slips)} errata: {proven} proven and "
+        f"{len(slips) - proven} only likely. Of these, {weighty} change a conclusion."
+    )
+
+
+def _bar(counts: Mapping[str, int], classes: Mapping[str, Status], noun: str, most: int) -> str:
+    """One bar, whose length is its total as a share of the `most` that any paper has."""
+    total = sum(counts.values())
+    if not total:
+        return f'<div><p class="key">No {noun} to recompute.</p></div>'
+    pieces, words = "", []
+    for name, (symbol, colour, meaning) in classes.items():
+        if count := counts[name]:
+            pieces += f'<span style="background:{colour};flex:{count}">{symbol}</span>'
+            words.append(f'<b style="color:{colour}">■</b>&nbsp;{symbol}&nbsp;{count} {meaning}')
+    width = f"width:{100 * total / most:.0f}%"
+    return (
+        f'<div><p class="total">{total} {noun}</p>'
+        f'<div class="bar" aria-hidden="true" style="{width}">{pieces}</div>'
+        f'<p class="key">{"<br>".join(words)}</p></div>'
     )
 
 
 def bars(records: pd.DataFrame) -> str:
-    """A bar for each paper, split into the classes of its recomputed values."""
+    """For each paper, how it fared, and a bar each for its printed values and its other claims."""
+    values = {paper: own[list(CLASSES)].sum().to_dict() for paper, _, own in _by_paper(records)}
+    claims = {paper: claims_in(own) for paper, _, own in _by_paper(records)}
     html = ""
-    for _, authors, own in _by_paper(records):
-        pieces, counts = "", []
-        for name, (symbol, colour, meaning) in CLASSES.items():
-            if count := own[name].sum():
-                pieces += f'<span style="background:{colour};flex:{count}">{symbol}</span>'
-                counts.append(f"{symbol}&nbsp;{count} {meaning}")
-        title = f"{own['recomputed'].sum()} printed values"
-        if not counts:
-            title = "no table of results"
-            pieces = '<span style="background:#666;flex:1">nothing to count</span>'
-            counts = ["Its results are figures and claims, which have their verdicts below."]
+    for paper, authors, _ in _by_paper(records):
+        both = ""
+        for counts, classes, noun in (
+            (values, CLASSES, "printed values"),
+            (claims, CLAIMS, "other claims"),
+        ):
+            most = max(sum(each.values()) for each in counts.values())
+            both += _bar(counts[paper], classes, noun, most)
+        fared = escape(PAPERS[paper].get("fared", ""))
         html += (
-            f'<div class="paper-bar"><p><b>{escape(authors)}</b>: {title}</p>'
-            f'<div class="bar" aria-hidden="true">{pieces}</div>'
-            f'<p class="key">{" · ".join(counts)}</p></div>'
+            f'<div class="paper-bar"><p><b>{escape(authors)}</b>: {fared}</p>'
+            f'<div class="both">{both}</div></div>'
         )
     return f"```{{raw}} html\n{html}\n```"
 

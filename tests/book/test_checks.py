@@ -12,6 +12,7 @@ from brinelib.book import (
     folding,
     printed_table,
     records,
+    rounding_bound,
     tables,
     verdicts,
 )
@@ -40,7 +41,7 @@ def errata_of_our_own(monkeypatch):
 def shown(monkeypatch):
     outputs = []
     for module in (verdicts, tables, folding):
-        monkeypatch.setattr(module, "display", lambda bundle, raw: outputs.append(bundle))
+        monkeypatch.setattr(module, "display", lambda bundle, **_: outputs.append(bundle))
     return outputs
 
 
@@ -193,6 +194,42 @@ def test_a_verdict_is_one_badge_and_a_sentence_whose_counts_add_up(shown):
     assert f"({TANG[9]:.3f})" in views[0]
 
 
+def counts_in(verdict):
+    own = verdict[records.RECORD_MIME]["records"]
+    return [sum(record[name] for record in own) for name in records.CLASSES]
+
+
+def test_each_cell_is_held_to_its_own_bound_which_marks_it(shown):
+    ours, bound = TANG.loc[[6, 7]] + 0.004, pd.Series({7: 0.001, 6: 0.005}, name="Tang")
+    with pytest.raises(Mismatch, match=r"1 of 2 off.*\[7, Tang\]"):
+        table_6(Block("density", ours, "a reason", bound))
+    table_6(Block("density", ours, "a reason", bound, erratum="tang_column", recipe=TANG))
+    assert counts_in(shown[-1]) == [0, 1, 1, 0]
+
+
+def test_rounding_is_carried_through_with_every_error_adverse():
+    table = pd.DataFrame({"a": [4.0, 10.0], "b": [2.0, 1.0]})
+    bound = rounding_bound(lambda t: t["a"] - 3 * t["b"], table, [0.05, 0.005])
+    assert bound.tolist() == pytest.approx([0.065, 0.065])
+
+
+def test_a_match_that_needs_a_fitted_input_is_explained_however_exact(shown):
+    fitted = Block("density", TANG.loc[[6, 7]], "a reason", 0.001, status="explained")
+    table_6(fitted)
+    assert counts_in(shown[-1]) == [0, 0, 2, 0]
+    with pytest.raises(ValueError, match="do not bear out"):
+        table_6(fitted, badge="Reproduced")
+
+
+@pytest.mark.parametrize(
+    ("status", "counts"),
+    [("reproduced", [3, 1, 0, 0]), ("explained", [0, 0, 4, 0]), ("not reproduced", [3, 0, 0, 1])],
+)
+def test_coefficients_in_the_text_are_counted_like_those_in_a_table(shown, status, counts):
+    compare(PRINTED.replace(1.25, 1.258), status=status, counted_to=2)
+    assert counts_in(shown[-1]) == counts
+
+
 def test_a_badge_cannot_claim_more_than_the_checks(shown):
     far = Block("far", SIX + 0.05, "a reason", 0.06, status="not reproduced")
     with pytest.raises(ValueError, match="do not bear out"):
@@ -228,6 +265,14 @@ def test_a_folded_cell_raises_in_the_book_but_not_for_a_student(shown, request):
     request.getfixturevalue("as_a_student")
     assert folded(lambda: 1 / 0) is None
     assert "ZeroDivisionError" in shown[0]["text/plain"]
+
+
+def test_a_student_is_not_blamed_for_a_missing_module_or_a_cell_not_run(shown, as_a_student):
+    with pytest.raises(ModuleNotFoundError):
+        folded(lambda: __import__("no_such_module"))
+    folded(lambda: eval("not_yet_made"))
+    assert "Run all the cells" in shown[0]["text/plain"]
+    assert "changes" not in shown[0]["text/plain"]
 
 
 def test_markup_in_a_heading_stays_text(shown):
