@@ -6,7 +6,7 @@ from html import escape
 import pandas as pd
 
 from brinelib.book.printed import PAPERS
-from brinelib.book.records import CLASSES, STATUSES, Status, badge
+from brinelib.book.records import CLASSES, STATUSES, Status, badge, pill
 from brinelib.book.verdicts import BADGES, badge_html
 from tools.findings import asserted_errata, items_of
 from tools.markup import link_to, literal, table_of
@@ -74,7 +74,7 @@ def _bar(counts: Mapping[str, int], classes: Mapping[str, Status], noun: str, mo
     for name, (symbol, colour, meaning) in classes.items():
         if count := counts[name]:
             pieces += f'<span style="background:{colour};flex:{count}">{symbol}</span>'
-            words.append(f'<b style="color:{colour}">■</b>&nbsp;{symbol}&nbsp;{count} {meaning}')
+            words.append(f"{pill(symbol, colour, 'status')} {count} {meaning}")
     width = f"width:{100 * total / most:.0f}%"
     return (
         f'<div><p class="total">{total} {noun}</p>'
