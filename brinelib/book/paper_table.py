@@ -26,7 +26,7 @@ _EXPLAINED = {*STATUS_OF.values(), "explained"}
 CHANGED = "changed"
 _MARKS = {
     "erratum": ("!", "explained by a slip, likely or proven"),
-    "remark": ("*", "explained by an unstated choice"),
+    "remark": ("*", "explained by an unstated choice or a fitted input"),
     "explained": ("‡", "returned only with a fitted input"),
     "not reproduced": ("?", "not reproduced"),
     "copy damage": ("†", "damage in our copy"),
