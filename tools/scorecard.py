@@ -17,7 +17,7 @@ CLAIMS = {
     for status, words in {
         "reproduced": "borne out",
         "approximate": "borne out with a stand-in",
-        "explained": "explained by a fitted input",
+        "explained": "explained by an input that we chose",
         "erratum": "in error",
         "not reproduced": "not reproduced",
     }.items()

@@ -23,7 +23,7 @@ EXPERIMENTS = {
     "02_saltworks_vancina": ('parameters = "hmw84"', 'parameters = "usgs"'),
     "03_bitterns_lychnos": ("phi_degree = 2", "phi_degree = 3"),
     "04_least_work_mistry": ("= 35, 0.5", "= 45, 0.5"),
-    "05_nitrates_alvarez": ("leanest = 0.70", "leanest = 0.5"),
+    "05_nitrates_alvarez": ("coldest = 60", "coldest = 100"),
     "evaporating_the_sea": ('"Ca": 0.011', '"Ca": 0.015'),
     "what_scales_first": ("well_ph = 6.8", "well_ph = 7.6"),
     "your_own_brine": ("1150,", "2300,"),
