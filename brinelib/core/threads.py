@@ -4,6 +4,7 @@ Our products are small and many. BLAS would share each among all the cores, whos
 spend longer waiting than working, above all when other people are using the machine.
 """
 
+import os
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext
 from functools import cache
@@ -13,6 +14,16 @@ import numpy  # noqa: F401 (it loads the library that `_blas` looks for)
 from threadpoolctl import ThreadpoolController
 
 _CHANGING = Lock()
+
+
+def _renew_lock() -> None:
+    """A forked process inherits the lock as it stood, but not the thread that would release it."""
+    global _CHANGING
+    _CHANGING = Lock()
+
+
+if hasattr(os, "register_at_fork"):  # Windows does not fork.
+    os.register_at_fork(after_in_child=_renew_lock)
 
 
 @cache

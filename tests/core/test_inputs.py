@@ -124,7 +124,8 @@ def test_a_sample_table_brings_its_temperatures(function, samples):
 
 
 def test_an_unread_sample_is_named(tmp_path):
-    (path := tmp_path / "a.csv").write_text("Sample,Na (g/L),Cl (g/L)\nA,1,1.5\nB,oops,1.5\n")
+    path = tmp_path / "a.csv"
+    path.write_text("Sample,Na (g/L),Cl (g/L)\nA,1,1.5\nB,oops,1.5\n", encoding="utf-8")
     with pytest.raises(ValueError, match=r"'B' has no molalities.*oops"):
         activity(read_samples(path))
 

@@ -1,5 +1,6 @@
 """BLAS runs on one thread inside the package, and as the caller left it outside."""
 
+import os
 import threading
 from concurrent.futures import ThreadPoolExecutor
 
@@ -81,6 +82,21 @@ def test_many_threads_get_the_same_answer():
         results = list(pool.map(brinelib.activity, [brines] * 100))
     alone = brinelib.activity(brines).water_activity
     np.testing.assert_allclose([r.water_activity for r in results], [alone] * 100, rtol=1e-12)
+
+
+@pytest.mark.skipif(not hasattr(os, "fork"), reason="this platform does not fork")
+@pytest.mark.filterwarnings("ignore:.*fork")
+def test_a_child_forked_while_the_lock_is_held_can_compute():
+    with threads._CHANGING:  # As another thread holds it, on its way into a product.
+        child = os.fork()
+        if not child:
+            status = 1
+            try:  # A held lock is reported, and never waited for.
+                if not threads._CHANGING.locked():
+                    status = int(brinelib.activity(random_brines(3)).water_activity.max() > 1)
+            finally:
+                os._exit(status)
+    assert os.waitpid(child, 0)[1] == 0
 
 
 def test_one_brine_does_not_pay_for_a_limit(monkeypatch):
