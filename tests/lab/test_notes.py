@@ -128,6 +128,26 @@ def test_version_2_of_the_result_table_opens_whole(ending):
     assert analyze(samples, temperature_c=70)["temperature_c"].tolist() == [8, 70, 12, 40, 60, 20]
 
 
+# version_3.* are the output of `analyze --recovery 0.3 --uncertainty 3` at commit 8ead6d7.
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("ending", ["csv", "xlsx"])
+def test_version_3_of_the_result_table_opens_whole(ending):
+    stored = pd.read_csv(STORED / "version_3.csv", dtype={"sample": str})
+    samples = read_samples(STORED / f"version_3.{ending}")
+    table = analyze(samples, recovery=0.3, uncertainty_pct=3)
+    assert [name for name in table if name in stored] == stored.columns.tolist()
+    for name in ("sample", "Date", "notes", "computed_notes"):
+        assert table[name].tolist() == stored[name].fillna("").tolist()
+    assert table["Site"][:3].tolist() == ["Harbour", "=North", "Hill; east side"]
+    numbers = stored.select_dtypes("number").columns
+    assert_allclose(table[numbers], stored[numbers], rtol=1e-5, atol=1e-5)
+    # The first note is its owner's, though it reads as one of ours. The third has ours after it.
+    assert samples["notes"][0] == "the concentrate would precipitate gypsum"
+    assert samples["notes"][2] == "bottle leaked"
+    assert stored["assumed_temperature_c"][1] == 25
+    assert analyze(samples, temperature_c=70)["temperature_c"].tolist() == [8, 70, 12, 40, 20]
+
+
 @pytest.mark.parametrize("ending", ["csv", "xlsx"])
 @pytest.mark.parametrize("version", [1, 2])
 def test_a_released_table_keeps_only_the_notes_on_its_samples(version, ending):
