@@ -1,4 +1,4 @@
-"""Warnings: a model that is used outside its fitted range still answers, and says so."""
+"""Warnings: a model still answers outside its fitted range, and says so, or that it cannot be."""
 
 import sys
 import warnings
@@ -9,9 +9,13 @@ import numpy as np
 
 from brinelib.core.arrays import Floats, Mask
 
+# A result must be finite and above zero, except as listed. A work of zero may round below it.
+_LOWEST = {"conductivity": 0.0, "molality": 0.0, "least work": -1e-6}
+_HIGHEST = {"water activity": 1.0, "humidity": 100.0}
+
 
 class RangeWarning(UserWarning):
-    """A model was used outside the range it was fitted to. The result is an extrapolation."""
+    """A model was used outside the range it was fitted to, or gave an impossible result."""
 
 
 class Doubt(NamedTuple):
@@ -29,11 +33,15 @@ def tell(message: str, category: type[Warning] = UserWarning) -> None:
     warnings.warn(message, category, stacklevel=level)
 
 
-def warn(doubts: Iterable[Doubt]) -> None:
-    """Issue a `RangeWarning` for each doubt that applies to any sample."""
-    for where, message in doubts:
-        if np.count_nonzero(where):
-            tell(message, RangeWarning)
+def messages(doubts: Iterable[Doubt]) -> list[str]:
+    """The message of each doubt that applies to any sample."""
+    return [message for where, message in doubts if np.count_nonzero(where)]
+
+
+def warn(doubts: Iterable[Doubt], category: type[Warning] = RangeWarning) -> None:
+    """Issue each of those `messages` as a warning."""
+    for message in messages(doubts):
+        tell(message, category)
 
 
 def outside(values: Floats, low: float, high: float, what: str, unit: str, model: str) -> Doubt:
@@ -43,3 +51,15 @@ def outside(values: Floats, low: float, high: float, what: str, unit: str, model
         (values < low - slack) | (values > high + slack),
         f"{what} is outside the range of {model} ({low:g} to {high:g} {unit})".replace(" )", ")"),
     )
+
+
+def impossible(values: Floats, quantity: str) -> Mask:
+    """Where no solution could have these `values` of a `quantity`, whatever a model says."""
+    enough = values >= _LOWEST[quantity] if quantity in _LOWEST else values > 0
+    return ~(enough & (values <= _HIGHEST.get(quantity, sys.float_info.max)))
+
+
+def checked(values: Floats, quantity: str) -> Floats:
+    """Return a model's `values` of a `quantity`, with a warning if any is `impossible`."""
+    warn([Doubt(impossible(values, quantity), f"the model gives an impossible {quantity}")])
+    return values

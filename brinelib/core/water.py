@@ -7,7 +7,7 @@ from numpy.polynomial.polynomial import polyval
 from numpy.typing import ArrayLike
 
 from brinelib.core.arrays import Floats, celsius, numbers, total
-from brinelib.core.ranges import outside, warn
+from brinelib.core.ranges import checked, outside, warn
 from brinelib.core.tables import read_table
 
 GAS_CONSTANT = 8.314462618  # J/(mol K)
@@ -48,7 +48,7 @@ def density_kg_m3(temperature_c: ArrayLike) -> Floats:
     """
     t = celsius(temperature_c)
     warn([outside(t, 0, 150, "temperature", "°C", "the density of water")])
-    return polyval(t, _KELL) / (1 + 0.01687985 * t)
+    return checked(polyval(t, _KELL) / (1 + 0.01687985 * t), "density")
 
 
 def viscosity_mpa_s(temperature_c: ArrayLike) -> Floats:
@@ -77,7 +77,7 @@ def viscosity_mpa_s(temperature_c: ArrayLike) -> Floats:
     """
     t = celsius(temperature_c)
     warn([outside(t, 0, 150, "temperature", "°C", "the viscosity of water")])
-    return (t + 246) / ((0.05594 * t + 5.2842) * t + 137.37)
+    return checked((t + 246) / ((0.05594 * t + 5.2842) * t + 137.37), "viscosity")
 
 
 def _saturation_series(equation: str, temperature_c: ArrayLike) -> tuple[Floats, Floats]:
@@ -112,7 +112,7 @@ def vapour_pressure_kpa(temperature_c: ArrayLike) -> Floats:
     101.3
     """
     tau, series = _saturation_series("pressure", temperature_c)
-    return CRITICAL_KPA * np.exp(series / (1 - tau))
+    return checked(CRITICAL_KPA * np.exp(series / (1 - tau)), "pressure")
 
 
 def saturated_density_kg_m3(temperature_c: ArrayLike) -> Floats:
@@ -139,7 +139,8 @@ def saturated_density_kg_m3(temperature_c: ArrayLike) -> Floats:
     >>> print(f"{saturated_density_kg_m3(200):.1f}")
     864.7
     """
-    return CRITICAL_KG_M3 * (1 + _saturation_series("liquid_density", temperature_c)[1])
+    _, series = _saturation_series("liquid_density", temperature_c)
+    return checked(CRITICAL_KG_M3 * (1 + series), "density")
 
 
 def boiling_point_c(pressure_kpa: ArrayLike) -> Floats:

@@ -8,7 +8,6 @@ import numpy as np
 import pandas as pd
 
 from brinelib.core.arrays import Composition, one_number
-from brinelib.core.ranges import tell
 from brinelib.lab.properties import properties
 from brinelib.lab.reader.layouts.frames import samples_from
 from brinelib.lab.sample_table import (
@@ -19,7 +18,7 @@ from brinelib.lab.sample_table import (
     molality_columns,
 )
 from brinelib.lab.uncertainty import TRIALS, deviations
-from brinelib.lab.waters import Columns, advice, batches
+from brinelib.lab.waters import Columns, advise, batches
 from brinelib.models.pitzer.parameters import parameter_set
 
 
@@ -36,8 +35,7 @@ def property_table(
     ph_uncertainty = one_number(ph_uncertainty, "ph_uncertainty", below=2)
     if uncertainty_pct is not None:
         uncertainty_pct = one_number(uncertainty_pct, "uncertainty_pct", below=100)
-    for message in advice(samples):
-        tell(message)
+    advise(samples)
 
     table: Columns = {}
     texts, computed = np.empty((2, len(samples)), dtype=object)
@@ -47,7 +45,8 @@ def property_table(
         with np.errstate(all="ignore"):  # Rows that overflow are far out of range, and say so.
             columns = properties(waters, recovery, chosen, notes) | waters.carbonate
             if uncertainty_pct is not None:
-                spreads = deviations(waters, recovery, chosen, uncertainty_pct, ph_uncertainty)
+                nominal = waters._replace(refuted=np.isnan(columns.get("log_pco2", 0)))
+                spreads = deviations(nominal, recovery, chosen, uncertainty_pct, ph_uncertainty)
                 lost = np.zeros(len(waters.t), dtype=bool)
                 for name, spread in spreads.items():
                     has_value = waters.usable & np.isfinite(columns.get(name, spread))
@@ -84,10 +83,11 @@ def analyze(
 ) -> pd.DataFrame:
     """The properties of each sample, with notes on what to doubt.
 
-    Nothing in a row raises or warns: a value that cannot be computed is NaN, and ``notes`` says
-    why. A row with a pH and an alkalinity (or HCO₃ and CO₃, or total carbon) is speciated, as by
-    `speciate`, and gets pCO₂ and the carbonate minerals. An acid or caustic water is speciated
-    even without them, so that H, HSO₄ and OH count. In any other row the ions count as given.
+    Nothing in a row raises or warns: a value that cannot be computed, or is impossible, is NaN, and
+    ``notes`` says why. A row with a pH and an alkalinity (or HCO₃ and CO₃, or total carbon) is
+    speciated, as by `speciate`, and gets pCO₂ and the carbonate minerals unless the two conflict.
+    An acid or caustic water is speciated even without them, so that H, HSO₄ and OH count. In any
+    other row the ions count as given.
 
     Parameters
     ----------

@@ -6,10 +6,12 @@ from brinelib.core import water
 from brinelib.core.arrays import Floats, Mask, total
 from brinelib.core.formulas import CHARGE
 from brinelib.core.ions import charge_balance_pct, ionic_strength
+from brinelib.core.ranges import impossible
 from brinelib.core.scales import salinity_g_kg
 from brinelib.lab.notes import Notes
-from brinelib.lab.waters import Columns, Equilibrium, Waters, as_sampled, concentrated, within_set
+from brinelib.lab.waters import Columns, Waters, as_sampled, concentrated, within_set
 from brinelib.models import conductivity, laliberte, separation, viscosity
+from brinelib.models.carbonate import Equilibrium
 from brinelib.models.minerals import (
     MINERAL_NAME,
     SETS_WITH_MINERALS,
@@ -27,6 +29,13 @@ _IMBALANCE_PCT, _STRONG_IMBALANCE_PCT, _STRONG = 5, 2, 6.0
 
 def _only(rows: Mask, columns: Columns) -> Columns:
     return {name: np.where(rows, values, np.nan) for name, values in columns.items()}
+
+
+def _possible(values: Floats, quantity: str, rows: Mask, notes: Notes) -> Floats:
+    """The `values` of a `quantity` in those `rows`, less any that is impossible."""
+    wrong = impossible(values, quantity)
+    notes.add(rows & wrong, f"no {quantity}, nor any result from it: the model's is impossible")
+    return np.where(rows & ~wrong, values, np.nan)
 
 
 def _balance_pct(waters: Waters, found: Equilibrium) -> Floats:
@@ -63,13 +72,15 @@ def _composition(waters: Waters, found: Equilibrium, notes: Notes) -> Columns:
 def described(
     waters: Waters, chosen: ParameterSet, notes: Notes
 ) -> tuple[Columns, Waters, Equilibrium]:
-    """The sums over each analysis, the waters as the set can treat them, and their chemistry."""
+    """Each analysis's sums and water activity, the waters that have one, and their chemistry."""
     on_chemistry = Notes(len(waters.t))  # These are found first, but matter less.
     feed = within_set(waters, chosen, on_chemistry)
     found = as_sampled(feed, chosen, on_chemistry)
     columns = _composition(waters, found, notes)
     notes.extend(on_chemistry)
-    return columns, feed, found
+    activity = np.exp(found.state.ln_water_activity)
+    columns["water_activity"] = _possible(activity, "water activity", feed.usable, notes)
+    return columns, feed._replace(usable=columns["water_activity"] > 0), found
 
 
 def _transport(waters: Waters, notes: Notes) -> Columns:
@@ -80,22 +91,22 @@ def _transport(waters: Waters, notes: Notes) -> Columns:
     )
     rows, t = waters.usable & liquid, np.clip(waters.t, 0, 100)
     salts = laliberte.salt_fractions(molality)
-    density = laliberte.density_of_salts(salts, t)
+    density = _possible(laliberte.density_of_salts(salts, t), "density", rows, notes)
     notes.add_doubts(laliberte.doubts("density", salts, t), rows)
     notes.add_doubts(viscosity.doubts(molality, salts, t), rows)
-    notes.add_doubts(conductivity.doubts(molality, t, density), rows)
+    notes.add_doubts(conductivity.doubts(molality, t, density), density > 0)
     gap = waters.stated_density / density - 1
     notes.add(
-        rows & (np.abs(gap) > _DENSITY_GAP),
+        np.abs(gap) > _DENSITY_GAP,
         "the stated density is {} % from the model's",
         (100 * gap).round(1),
     )
-    columns = {
+    sigma = conductivity.mixed_from_salts(molality, t, density)  # NaN has had its note.
+    return {
         "density_kg_m3": density,
-        "viscosity_mpa_s": viscosity.of_salts(salts, t),
-        "conductivity_ms_cm": conductivity.mixed_from_salts(molality, t, density),
+        "viscosity_mpa_s": _possible(viscosity.of_salts(salts, t), "viscosity", rows, notes),
+        "conductivity_ms_cm": _possible(sigma, "conductivity", ~np.isnan(sigma), notes),
     }
-    return _only(rows, columns)
 
 
 def likely_minerals(indices: Columns, rows: Mask, above: float) -> dict[str, Mask]:
@@ -123,18 +134,16 @@ def properties(waters: Waters, recovery: float, chosen: ParameterSet, notes: Not
     columns, feed, (species, state, carbonate, indices) = described(waters, chosen, notes)
     rows, t = feed.usable, feed.t
 
-    activity = np.exp(state.ln_water_activity)
     first_drop = separation.work_from_feed(species, state, np.zeros_like(t), t, chosen)
     of_water = {
-        "water_activity": activity,
         "osmotic_coefficient": state.osmotic_coefficient,
         "osmotic_pressure_bar": first_drop * water.density_kg_m3(t) / 100,
-        "vapour_pressure_kpa": activity * water.vapour_pressure_kpa(t),
+        "vapour_pressure_kpa": columns["water_activity"] * water.vapour_pressure_kpa(t),
     }
     taken = separation.water_share(waters.molality, np.array(recovery))
     notes.add(rows & (taken >= 1), "no least work: that recovery takes more water than there is")
     possible, taken = rows & (taken < 1), np.where(taken < 1, taken, 0)
-    work = {"least_work_kj_kg": separation.work_from_feed(species, state, taken, t, chosen)}
+    work = separation.work_from_feed(species, state, taken, t, chosen)
     fixed = {m: si for m, si in indices.items() if known_at_25_only(m, chosen.name)}
     notes.add_list(
         "solubility is known at 25 °C only for {}",
@@ -143,7 +152,8 @@ def properties(waters: Waters, recovery: float, chosen: ParameterSet, notes: Not
     if recovery:
         _note_concentrate(feed._replace(usable=possible), carbonate, taken, chosen, notes)
 
-    columns |= _only(rows, of_water) | _transport(waters, notes) | _only(possible, work)
+    columns |= _only(rows, of_water) | _transport(waters, notes)
+    columns["least_work_kj_kg"] = _possible(work, "least work", possible, notes)
     columns |= _only(rows, {f"si_{mineral}": index for mineral, index in indices.items()})
     if carbonate and waters.names_carbon:
         columns["log_pco2"] = carbonate["log_pco2"]

@@ -10,19 +10,20 @@ from numpy.typing import NDArray
 
 from brinelib.core.arrays import Composition, Floats, choice, one_number
 from brinelib.core.formulas import MINOR_IONS
-from brinelib.core.ranges import tell
 from brinelib.core.scales import solute_mass
 from brinelib.lab.notes import Notes
 from brinelib.lab.properties import described, likely_minerals
 from brinelib.lab.reader.layouts.frames import samples_from
 from brinelib.lab.sample_table import followed_by_identity
-from brinelib.lab.waters import Columns, Waters, advice, batches, concentrated
+from brinelib.lab.waters import Columns, Waters, advise, batches, concentrated
 from brinelib.models.minerals import SETS_WITH_MINERALS
+from brinelib.models.pitzer.carbonate_inputs import HIGHEST_PCO2_ATM
 from brinelib.models.pitzer.parameters import ParameterSet, parameter_set
 
 SCALES = ("calcite", "gypsum", "barite", "celestite", "silica", "halite")
 TREATMENTS = ("open", "closed")
 FLUORIDE = "has fluoride, but fluorite (CaF2) is not checked, and can scale before any of these"
+_UNSOLVED = "the model has no possible answer for so strong a concentrate"
 _RUNGS, _HIGHEST_FACTOR, _BATCH = 16, 1e5, 1000
 
 
@@ -64,10 +65,11 @@ class _Concentrates:
 
     def note_calcite(self, ln_factor: Floats, notes: Notes) -> None:
         """Doubt calcite's index at each water's factor, unless it is doubted in the feed."""
-        notes.add(
-            (self.strength <= 1) & (self.strength * np.exp(ln_factor) > 1),
-            "calcite's index is untested in so strong a concentrate",
-        )
+        factor, doubt = np.exp(ln_factor), "calcite's index is untested in so strong a concentrate"
+        notes.add((self.strength <= 1) & (self.strength * factor > 1), doubt)
+        if self.co2 == "closed" and self.carbonate:
+            too_much = factor * 10 ** self.carbonate["log_pco2"] > HIGHEST_PCO2_ATM
+            notes.add(too_much, f"calcite's index is untested above {HIGHEST_PCO2_ATM} atm of CO2")
 
     def indices(self, rows: NDArray[np.int_], ln_factor: Floats) -> Floats:
         """One row a scale, for each of `rows` at its own factor. NaN where it cannot form."""
@@ -75,7 +77,7 @@ class _Concentrates:
         indices = np.array([found.get(name, np.full(len(rows), np.nan)) for name in SCALES])
         return np.where(np.isfinite(indices) & self.waters.usable[rows], indices, np.nan)
 
-    def limits(self, allowed: Floats) -> tuple[Floats, Floats]:
+    def limits(self, allowed: Floats, notes: Notes) -> tuple[Floats, Floats]:
         """The recovery at which each scale reaches its `allowed` index, and its excess as fed."""
         from scipy.optimize.elementwise import find_root  # Slow to import.
 
@@ -83,7 +85,7 @@ class _Concentrates:
         ladder = self.last[:, None] * np.linspace(0, 1, _RUNGS)
         indices = self.indices(np.repeat(np.arange(count), _RUNGS), ladder.ravel())
         excess = indices.reshape(len(SCALES), count, _RUNGS) - allowed[:, None, None]
-        rung = (excess >= 0).argmax(axis=2)  # The first that is at its limit, or 0 if none is.
+        rung = (~(excess < 0)).argmax(axis=2)  # The first at its limit or without an index, or 0.
         ln_factor = np.where(excess[:, :, 0] >= 0, 0.0, np.nan)
         scale, row = np.nonzero(rung)
 
@@ -93,9 +95,11 @@ class _Concentrates:
 
         if row.size:
             bracket = ladder[row, rung[scale, row] - 1], ladder[row, rung[scale, row]]
-            ln_factor[scale, row] = find_root(
-                excess_at, bracket, args=(scale, row), tolerances={"fatol": 1e-6}
-            ).x
+            root = find_root(excess_at, bracket, args=(scale, row), tolerances={"fatol": 1e-6})
+            # The search also closes in on a jump, where the concentrate ceases to have a solution.
+            ln_factor[scale, row] = np.where(np.abs(root.f_x) < 1e-3, root.x, np.nan)
+        lost = dict(zip(SCALES, (rung > 0) & np.isnan(ln_factor), strict=True))
+        notes.add_list(f"the search ends early for {{}}: {_UNSOLVED}", lost)
         return -np.expm1(-ln_factor) * self.water_share + 0.0, excess[:, :, 0]
 
 
@@ -116,7 +120,7 @@ def allowances(allow: Mapping[str, float] | None) -> dict[str, float]:
 
 def _limit_columns(concentrates: _Concentrates, allowed: Floats, notes: Notes) -> Columns:
     """The recovery at each scale's limit, and which comes first."""
-    recovery, excess = concentrates.limits(allowed)
+    recovery, excess = concentrates.limits(allowed, notes)
     at_first = concentrates.ln_factor_at(np.fmin.reduce(recovery))
     concentrates.note_others(np.fmin(at_first, concentrates.last), "at the first limit", notes)
     unchecked = concentrates.waters.usable & np.isnan(excess)
@@ -137,7 +141,10 @@ def _design_columns(concentrates: _Concentrates, recovery: float, notes: Notes) 
     waters, ln_factor = concentrates.waters, concentrates.ln_factor_at(np.array(recovery))
     possible = np.isfinite(ln_factor)
     notes.add(waters.usable & ~possible, "no indices: that recovery takes more water than there is")
-    indices = concentrates.indices(np.arange(len(ln_factor)), np.nan_to_num(ln_factor))
+    rows = np.arange(len(ln_factor))
+    indices = concentrates.indices(rows, np.nan_to_num(ln_factor))
+    lost = np.isnan(indices) & np.isfinite(concentrates.indices(rows, np.zeros(len(rows))))
+    notes.add_list(f"no index for {{}}: {_UNSOLVED}", dict(zip(SCALES, lost, strict=True)))
     indices[:, ~possible] = np.nan
 
     brine = {ion: np.exp(ln_factor) * m for ion, m in waters.molality.items()}
@@ -164,8 +171,7 @@ def limit_table(
     allowed = np.array([limits.get(name, 0.0) for name in SCALES])
     if recovery is not None:
         recovery = one_number(recovery, "recovery", below=1)
-    for message in advice(samples):
-        tell(message)
+    advise(samples)
 
     parts = []
     for part, waters, notes in batches(samples, _BATCH):
@@ -242,8 +248,8 @@ def scale_limits(
     DataFrame
         A row for each sample: ``sample``, ``recovery_<mineral>``, ``first_mineral`` and ``notes``.
         Recovery is kg of pure water per kg of sample, and 0 if the feed is past the limit already.
-        It is NaN if the search ends first, or if the scale could not be checked, which the notes
-        then say. They also name any other mineral saturated by then, as anhydrite is in hot water.
+        It is NaN if the search ends first. The notes say if it ends early or a scale is unchecked,
+        and name any other mineral that is saturated by then, as anhydrite is in hot water.
 
     Examples
     --------

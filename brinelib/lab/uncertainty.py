@@ -49,6 +49,7 @@ def deviations(
         stated_density=waters.stated_density.repeat(TRIALS),
         usable=waters.usable.repeat(TRIALS),
         carbonate={name: trials[name] for name in waters.carbonate},
+        refuted=np.broadcast_to(waters.refuted, waters.t.shape).repeat(TRIALS),
     )
     unread = Notes(len(perturbed.t))
 
@@ -57,5 +58,6 @@ def deviations(
         by_sample = values.reshape(-1, TRIALS)
         with warnings.catch_warnings(action="ignore", category=RuntimeWarning):  # Rows of NaN.
             deviation = np.nanstd(by_sample, axis=1)
-        spread[name] = np.where(np.isnan(by_sample).mean(axis=1) < 0.1, deviation, np.nan)
+        is_sound = (np.isnan(by_sample).mean(axis=1) < 0.1) & np.isfinite(deviation)
+        spread[name] = np.where(is_sound, deviation, np.nan)
     return spread

@@ -1,33 +1,31 @@
 """A table of samples in batches, and each batch's chemistry: speciated where it can be."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from brinelib.core.arrays import Floats, Mask, share, total
 from brinelib.core.formulas import CHARGE
+from brinelib.core.ranges import tell
 from brinelib.lab.notes import Notes
 from brinelib.lab.sample_table import COMPUTED, molality_columns
-from brinelib.models import minerals
-from brinelib.models.carbonate import doubts, over_an_atmosphere
+from brinelib.models.carbonate import Columns, Equilibrium, cold_borate, equilibrium
+from brinelib.models.minerals import minerals_of
 from brinelib.models.pitzer.carbonate_inputs import (
     CARBONATE_COLUMNS,
     END_POINT_PH,
     CarbonateInputs,
     carbonate_inputs,
     disagreements,
+    doubts_on_ph,
     gaps,
     water_ions_matter,
 )
-from brinelib.models.pitzer.kernel import State, evaluate
 from brinelib.models.pitzer.parameters import ParameterSet
-from brinelib.models.pitzer.reactions import SETS_WITH_REACTIONS, reactions_of
-from brinelib.models.pitzer.speciation import QUANTITIES, solutes_of, solve
+from brinelib.models.pitzer.reactions import SETS_WITH_REACTIONS
 
-Columns = dict[str, Floats]
 _MINOR_SHARE = 0.02  # Of the charge: the most that may be left out for want of parameters.
 
 
@@ -39,6 +37,7 @@ class Waters(NamedTuple):
     stated_density: Floats
     usable: Mask
     carbonate: Columns  # Those of `CARBONATE_COLUMNS` that the table has.
+    refuted: Mask | bool = False  # Trials of a sample whose pH and carbon could not both be true.
 
     @property
     def names_carbon(self) -> bool:
@@ -91,64 +90,6 @@ def within_set(waters: Waters, chosen: ParameterSet, notes: Notes) -> Waters:
     )
 
 
-class Equilibrium(NamedTuple):
-    """A batch at equilibrium. Where a row is not speciated, its ions count as given."""
-
-    species: Columns
-    state: State
-    carbonate: Columns  # All four `QUANTITIES`, NaN in such rows; or none, if no row can have them.
-    indices: Columns
-
-
-def _speciated(
-    molality: Columns, t: Floats, chosen: ParameterSet, ways: Sequence[Columns]
-) -> tuple[Columns, State, Columns]:
-    """Speciate each row by the first of the `ways`, each two quantities, that has values for it."""
-    names = reactions_of(solutes_of(molality), chosen.name).species
-    species = {name: molality.get(name, np.zeros(len(t))).copy() for name in names}
-    state = State(np.empty((len(names), len(t))), *np.empty((3, len(t))))
-    carbonate = {name: np.full(len(t), np.nan) for name in QUANTITIES}
-
-    def keep(rows: NDArray[np.int_], found: State) -> None:
-        for whole, part in zip(state, found, strict=True):
-            whole[..., rows] = part
-
-    for given in ways:
-        rows = np.flatnonzero(np.isnan(carbonate["ph"]) & np.isfinite(total(given.values())))
-        if not rows.size:
-            continue
-        some = {name: values[rows] for name, values in given.items()}
-        found = solve({ion: m[rows] for ion, m in molality.items()}, t[rows], chosen, **some)
-        keep(rows, found.state)
-        for name, values in found.quantities.items():
-            carbonate[name][rows] = values
-        for name, m in found.molality.items():
-            species[name][rows] = np.where(np.isnan(m), species[name][rows], m)
-    left = np.flatnonzero(np.isnan(carbonate["ph"]))
-    keep(left, evaluate({name: m[left] for name, m in species.items()}, t[left], chosen))
-    return species, state, carbonate
-
-
-def _equilibrium(
-    molality: Columns, t: Floats, chosen: ParameterSet, ways: Sequence[Columns]
-) -> Equilibrium:
-    """The species, speciated if there are any `ways`, and the indices that follow from them."""
-    if ways:
-        species, state, carbonate = _speciated(molality, t, chosen, ways)
-    else:
-        species, state, carbonate = molality, evaluate(molality, t, chosen), {}
-    if chosen.name not in minerals.SETS_WITH_MINERALS:
-        return Equilibrium(species, state, carbonate, {})
-    indices = minerals.indices_from_state(species, state, t, chosen.name)
-    without_ph = minerals.minerals_of(molality, chosen.name)
-    possible = minerals.minerals_of([*molality, "H", "CO3"] if ways else molality, chosen.name)
-    has_ph = np.isfinite(carbonate.get("ph", np.nan))
-    indices = {
-        m: indices[m] if m in without_ph else np.where(has_ph, indices[m], np.nan) for m in possible
-    }
-    return Equilibrium(species, state, carbonate, indices)
-
-
 def _note_carbonate(
     waters: Waters, inputs: CarbonateInputs, found: Equilibrium, notes: Notes
 ) -> None:
@@ -162,11 +103,10 @@ def _note_carbonate(
     notes.add(waters.usable & has_carbon & ~has_ph, "no carbonate results without a pH")
     if waters.names_carbon:
         notes.add_doubts(gaps(inputs), has_ph)
-    notes.add_doubts(doubts(found.species, found.carbonate, waters.t), has_ph & has_carbon)
-    notes.add_doubts([over_an_atmosphere(found.carbonate)], has_ph)
-    with_carbon = found.carbonate["dic_mol_kgw"] > 0
+    notes.add_doubts([cold_borate(found, waters.t)], has_ph & has_carbon)
+    notes.add_doubts(doubts_on_ph(inputs, found.carbonate), has_ph)
     notes.add(
-        with_carbon & is_acid & np.isfinite(inputs.alkalinity),
+        (found.carbonate["dic_mol_kgw"] > 0) & is_acid & np.isfinite(inputs.alkalinity),
         "pCO2 is rough: at so low a pH, alkalinity says little about carbon",
     )
     notes.add(
@@ -179,26 +119,25 @@ def as_sampled(waters: Waters, chosen: ParameterSet, notes: Notes) -> Equilibriu
     """The chemistry of waters that are `within_set`, with a note where a pH could not be used."""
     molality, t = waters.molality, waters.t
     if "ph" not in waters.carbonate:
-        return _equilibrium(molality, t, chosen, [])
+        return equilibrium(molality, t, chosen)
     ph = np.where(waters.usable, waters.carbonate["ph"], np.nan)
     is_extreme = water_ions_matter(molality, ph)
     if chosen.name not in SETS_WITH_REACTIONS:
         notes.add(is_extreme, f"H, HSO4 and OH matter at this pH, but {chosen.name} lacks them")
-        return _equilibrium(molality, t, chosen, [])
+        return equilibrium(molality, t, chosen)
     if not waters.names_carbon and not is_extreme.any():
-        return _equilibrium(molality, t, chosen, [])
+        return equilibrium(molality, t, chosen)
 
     inputs = carbonate_inputs(molality, t, chosen, waters.carbonate | {"ph": ph})
     # Without a measure of carbon, the species of a nearly neutral water are its ions as given.
-    carbon = np.where(inputs.unmeasured & ~is_extreme, np.nan, inputs.carbon)
-    ways = [{"ph": ph, "alkalinity_eq_kgw": inputs.alkalinity}, {"ph": ph, "dic_mol_kgw": carbon}]
-    found = _equilibrium(molality, t, chosen, ways)
+    ways = inputs._replace(ph=np.where(inputs.unmeasured & ~is_extreme, np.nan, ph)).ways(molality)
+    for way in ways[:-1]:
+        way["ph"] = np.where(waters.refuted & (inputs.carbon != 0), np.nan, way["ph"])
+    found = equilibrium(molality, t, chosen, ways)
     _note_carbonate(waters, inputs, found, notes)
-    if waters.names_carbon:
-        return found
-    # The table's columns must not depend on whether this batch has such a water.
-    plain = minerals.minerals_of(molality, chosen.name)
-    return found._replace(indices={name: found.indices[name] for name in plain})
+    # The table's columns must not depend on whether this batch has an acid or caustic water.
+    ions = [*molality, "H", "CO3"] if waters.names_carbon else molality
+    return found._replace(indices={m: found.indices[m] for m in minerals_of(ions, chosen.name)})
 
 
 def concentrated(
@@ -212,19 +151,18 @@ def concentrated(
     if feed:
         alkalinity = {"alkalinity_eq_kgw": factor * feed["alkalinity_eq_kgw"]}
         carbon = factor * feed["dic_mol_kgw"]
-        if co2 == "open":
-            ways.append(alkalinity | {"log_pco2": feed["log_pco2"]})
-            carbon = np.where(carbon == 0, 0.0, np.nan)  # Such a feed has no pCO2 to keep.
-        ways.append(alkalinity | {"dic_mol_kgw": carbon})
-    return _equilibrium(
-        {ion: factor * m for ion, m in waters.molality.items()}, waters.t, chosen, ways
-    )
+        # A feed without carbon has no pCO2 to keep, and an acid is an acid if its CO2 boils off.
+        none = np.where((carbon == 0) | (feed["alkalinity_eq_kgw"] < 0), 0.0, np.nan)
+        kept = {"log_pco2": feed["log_pco2"]} if co2 == "open" else {"dic_mol_kgw": carbon}
+        ways = [alkalinity | kept, alkalinity | {"dic_mol_kgw": none}]
+    brine = {ion: factor * m for ion, m in waters.molality.items()}
+    return equilibrium(brine, waters.t, chosen, ways)
 
 
-def advice(samples: pd.DataFrame) -> Iterator[str]:
-    """What one more column would add to a whole table."""
+def advise(samples: pd.DataFrame) -> None:
+    """Say what one more column would add to a whole table."""
     carbon = samples.filter(["molality_HCO3", "molality_CO3", "alkalinity_eq_kgw", "dic_mol_kgw"])
     if (carbon > 0).any(axis=None) and "ph" not in samples:
-        yield "with a column of pH, this alkalinity would also give pCO2 and the index of calcite"
+        tell("with a column of pH, this alkalinity would also give pCO2 and the index of calcite")
     elif "ph" in samples and carbon.columns.empty:
-        yield "with a column of alkalinity, this pH would also give pCO2 and the index of calcite"
+        tell("with a column of alkalinity, this pH would also give pCO2 and the index of calcite")

@@ -10,6 +10,7 @@ from scipy.optimize import fixed_point, least_squares
 from brinelib.core import water
 from brinelib.core.arrays import Floats, celsius, numbers
 from brinelib.core.labels import aligned
+from brinelib.core.ranges import checked
 from brinelib.core.water import GAS_CONSTANT, WATER_MOLAR_MASS, ZERO_CELSIUS
 
 
@@ -72,7 +73,8 @@ def redlich_kister_gamma(mole_fraction: ArrayLike, coefficients: ArrayLike) -> F
     x = numbers(mole_fraction, "mole_fraction", below=1)
     terms = np.atleast_1d(numbers(coefficients, "a coefficient", low=-np.inf))
     slope = 2 * polyval(2 * x - 1, polyder(terms))
-    return np.exp(x**2 * (polyval(2 * x - 1, terms) - (1 - x) * slope))
+    ln_gamma = x**2 * (polyval(2 * x - 1, terms) - (1 - x) * slope)
+    return checked(np.exp(ln_gamma), "activity coefficient")
 
 
 def steam_density_kg_m3(pressure_kpa: ArrayLike, temperature_c: ArrayLike) -> Floats:
@@ -99,9 +101,8 @@ def steam_density_kg_m3(pressure_kpa: ArrayLike, temperature_c: ArrayLike) -> Fl
     """
     pressure_kpa, temperature_c = aligned(pressure_kpa, temperature_c)
     p, t = 1000 * numbers(pressure_kpa, "pressure_kpa", above=True), celsius(temperature_c)
-    return WATER_MOLAR_MASS / (
-        GAS_CONSTANT * (t + ZERO_CELSIUS) / p + water.second_virial_m3_mol(t)
-    )
+    volume = GAS_CONSTANT * (t + ZERO_CELSIUS) / p + water.second_virial_m3_mol(t)
+    return checked(WATER_MOLAR_MASS / volume, "density")
 
 
 def liquid_salt_fraction(
@@ -174,10 +175,11 @@ def pressure_over_solution_kpa(water_activity: ArrayLike, temperature_c: ArrayLi
     water_activity, temperature_c = aligned(water_activity, temperature_c)
     a, t = numbers(water_activity, "water_activity", above=True), celsius(temperature_c)
     pure = water.vapour_pressure_kpa(t)
+    ideal = checked(a, "water activity") * pure
     volume = water.second_virial_m3_mol(t) - WATER_MOLAR_MASS / water.saturated_density_kg_m3(t)
     per_kpa = 1000 * volume / (GAS_CONSTANT * (t + ZERO_CELSIUS))
     return fixed_point(
-        lambda p: a * pure * np.exp(-per_kpa * (p - pure)), a * pure, xtol=1e-13, method="iteration"
+        lambda p: ideal * np.exp(-per_kpa * (p - pure)), ideal, xtol=1e-13, method="iteration"
     )
 
 
@@ -229,4 +231,7 @@ def fit_isotherm(
         a = (1 - x) * redlich_kister_gamma(x, coefficients)
         return pressure_over_solution_kpa(a, temperature_c) / measured - 1
 
-    return least_squares(errors, np.zeros(terms), method="lm", xtol=1e-12, ftol=1e-12).x
+    fit = least_squares(errors, np.zeros(terms), method="lm", xtol=1e-12, ftol=1e-12)
+    if not fit.success:
+        raise ValueError(f"the fit of {terms} terms does not settle; try fewer")
+    return fit.x

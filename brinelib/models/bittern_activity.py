@@ -20,7 +20,7 @@ from brinelib.core.arrays import Composition, Floats, choice, numbers, share, to
 from brinelib.core.formulas import CHARGE, FORMULA, SALTS
 from brinelib.core.inputs import amounts
 from brinelib.core.ions import dissociate, ionic_strength
-from brinelib.core.ranges import Doubt, outside, warn
+from brinelib.core.ranges import Doubt, checked, outside, warn
 from brinelib.core.tables import read_table
 from brinelib.core.water import WATER_MOLAR_MASS
 from brinelib.models.pitzer import activity
@@ -100,7 +100,8 @@ def fitted_osmotic_coefficient(salt: str, molality: ArrayLike) -> Floats:
     >>> print(f"{fitted_osmotic_coefficient('NaCl', 3):.3f}")
     1.041
     """
-    return _osmotic_fit(choice(salt, _FITTED_UP_TO, "salt"))(numbers(molality, "molality"))
+    fit = _osmotic_fit(choice(salt, _FITTED_UP_TO, "salt"))
+    return checked(fit(numbers(molality, "molality")), "osmotic coefficient")
 
 
 def _extrapolated(weights: dict[str, Floats], molality: dict[str, Floats]) -> Iterator[Doubt]:
@@ -116,9 +117,11 @@ def _extrapolated(weights: dict[str, Floats], molality: dict[str, Floats]) -> It
 def _osmotic_sum(weights: dict[str, Floats], molality: dict[str, Floats]) -> Floats:
     """Sum of weight × φ over the salts, each read at its entry in `molality`."""
     warn(_extrapolated(weights, molality))
-    return total(
-        w * fitted_osmotic_coefficient(salt, molality[salt]) for salt, w in weights.items()
-    )
+    return total(w * _osmotic_fit(salt)(molality[salt]) for salt, w in weights.items())
+
+
+def _water_activity(osmolality: Floats) -> Floats:
+    return checked(np.exp(-WATER_MOLAR_MASS * osmolality), "water activity")
 
 
 def _at_strength(salts: dict[str, Floats], ions: dict[str, Floats]) -> dict[str, Floats]:
@@ -176,7 +179,7 @@ def zsr_molality(salt: str, water_activity: ArrayLike) -> Floats:
     """
     a = numbers(water_activity, "water_activity")
     warn([outside(a, _DRIEST, _WETTEST, "water activity", "", "the ZSR polynomials")])
-    return polyval(a, _ZSR[choice(salt, _ZSR, "salt")])
+    return checked(polyval(a, _ZSR[choice(salt, _ZSR, "salt")]), "molality")
 
 
 def zsr(salt_molality: Composition) -> Floats:
@@ -260,7 +263,7 @@ def kusik_meissner(salt_molality: Composition) -> Floats:
     weights = {FORMULA[c, a]: sides[0][c] * sides[1][a] for c, a in product(*sides)}
     alone = _at_strength(weights, ions)
     ion_weights = {salt: w * SALTS[salt].ions * alone[salt] for salt, w in weights.items()}
-    return np.exp(-WATER_MOLAR_MASS * _osmotic_sum(ion_weights, alone))
+    return _water_activity(_osmotic_sum(ion_weights, alone))
 
 
 def robinson_stokes(salt_molality: Composition) -> Floats:
@@ -296,7 +299,7 @@ def robinson_stokes(salt_molality: Composition) -> Floats:
         phi = fitted_osmotic_coefficient(salt, m_total)
         alone = np.exp(-WATER_MOLAR_MASS * SALTS[salt].ions * m_total * phi)
         lowering.append(share(m, m_total) * (1 - alone))
-    return 1 - total(lowering)
+    return checked(1 - total(lowering), "water activity")
 
 
 def lietzke_stoughton(salt_molality: Composition) -> Floats:
@@ -329,7 +332,7 @@ def lietzke_stoughton(salt_molality: Composition) -> Floats:
     """
     salts = amounts(salt_molality, _FITTED_UP_TO, "salt")
     ions = {salt: SALTS[salt].ions * m for salt, m in salts.items()}
-    return np.exp(-WATER_MOLAR_MASS * _osmotic_sum(ions, _at_strength(salts, dissociate(salts))))
+    return _water_activity(_osmotic_sum(ions, _at_strength(salts, dissociate(salts))))
 
 
 def reilly_wood_robinson(salt_molality: Composition) -> Floats:
@@ -362,7 +365,7 @@ def reilly_wood_robinson(salt_molality: Composition) -> Floats:
     salts = amounts(salt_molality, _FITTED_UP_TO, "salt")
     ions = dissociate(salts)
     phi = share(_osmotic_sum(salts, _at_strength(salts, ions)), total(salts.values()))
-    return np.exp(-WATER_MOLAR_MASS * phi * total(ions.values()))
+    return _water_activity(phi * total(ions.values()))
 
 
 def humidity_fit_pct(lithium_factor: ArrayLike) -> Floats:
@@ -394,4 +397,4 @@ def humidity_fit_pct(lithium_factor: ArrayLike) -> Floats:
     """
     factor = numbers(lithium_factor, "lithium_factor")
     warn([outside(factor, 1, 80, "the lithium factor", "", "Eq. 16 of Lychnos et al.")])
-    return 97.75 - 66.88 * (1 - np.exp(-0.0715 * (factor - 1)))
+    return checked(97.75 - 66.88 * (1 - np.exp(-0.0715 * (factor - 1))), "humidity")

@@ -13,7 +13,7 @@ from brinelib.core.arrays import Composition, Floats, choice, numbers, share, to
 from brinelib.core.formulas import MOLAR_MASS, SALTS
 from brinelib.core.inputs import amounts, entries
 from brinelib.core.labels import aligned
-from brinelib.core.ranges import outside, warn
+from brinelib.core.ranges import checked, outside, warn
 from brinelib.core.scales import mass_fractions
 from brinelib.core.tables import read_table
 from brinelib.models import laliberte
@@ -34,7 +34,7 @@ def _alone(quantity: str, salt: str, molality: Floats, present: Floats) -> Float
     fraction = mass_fractions({salt: np.where(present > 0, molality, 0)})
     warn(laliberte.doubts(quantity, fraction, _T))
     model = laliberte.density_of_salts if quantity == "density" else laliberte.viscosity_of_salts
-    return model(fraction, _T)
+    return checked(model(fraction, _T), quantity)
 
 
 def _mean(weights: dict[str, Floats], values: dict[str, Floats], of_water: float) -> Floats:
@@ -142,20 +142,15 @@ def young_viscosity_mpa_s(salt_molality: Composition) -> Floats:
     return _mean(parts, alone, _WATER_MPA_S)
 
 
-def _ezrokhi(column: str, salt_molality: Composition) -> tuple[Floats, Floats]:
-    """The sum of coefficient × mass fraction, and the total mass fraction."""
-    fractions = mass_fractions(_checked(salt_molality))
+def _ezrokhi(
+    column: str, salt_molality: Composition, of_water: float, name: str
+) -> tuple[Floats, Floats]:
+    """Eq. 13 or 14, from pure water's value and its `name`, and the total mass fraction."""
+    salts, pure = aligned(entries(salt_molality, "salt"), of_water)
+    pure, fractions = numbers(pure, name, above=True), mass_fractions(_checked(salts))
     solutes = total(fractions.values())
     warn([outside(solutes, 0, 0.37, "the mass fraction of salt", "", "the Ezrokhi equations")])
-    return total(_EZROKHI[column][salt] * w for salt, w in fractions.items()), solutes
-
-
-def _with_water(
-    salt_molality: Composition, of_water: float, name: str
-) -> tuple[Composition, Floats]:
-    """A brine and a property of pure water, paired by their labels."""
-    salts, paired = aligned(entries(salt_molality, "salt"), of_water)
-    return salts, numbers(paired, name, above=True)
+    return pure * 10 ** total(_EZROKHI[column][salt] * w for salt, w in fractions.items()), solutes
 
 
 def ezrokhi_density_kg_m3(salt_molality: Composition, water_kg_m3: float = _WATER_KG_M3) -> Floats:
@@ -184,8 +179,7 @@ def ezrokhi_density_kg_m3(salt_molality: Composition, water_kg_m3: float = _WATE
     >>> print(f"{ezrokhi_density_kg_m3({'MgCl2': 1.5, 'NaCl': 1.0}):.1f}")
     1136.7
     """
-    salts, pure = _with_water(salt_molality, water_kg_m3, "water_kg_m3")
-    return pure * 10 ** _ezrokhi("G", salts)[0]
+    return _ezrokhi("G", salt_molality, water_kg_m3, "water_kg_m3")[0]
 
 
 def ezrokhi_viscosity_mpa_s(
@@ -218,8 +212,7 @@ def ezrokhi_viscosity_mpa_s(
     >>> print(f"{ezrokhi_viscosity_mpa_s({'MgCl2': 1.5, 'NaCl': 1.0}):.3f}")
     1.691
     """
-    salts, pure = _with_water(salt_molality, water_mpa_s, "water_mpa_s")
-    return pure * 10 ** _ezrokhi("H", salts)[0]
+    return _ezrokhi("H", salt_molality, water_mpa_s, "water_mpa_s")[0]
 
 
 def modified_ezrokhi_viscosity_mpa_s(
@@ -250,7 +243,6 @@ def modified_ezrokhi_viscosity_mpa_s(
     >>> print(f"{modified_ezrokhi_viscosity_mpa_s({'MgCl2': 1.5, 'NaCl': 1.0}):.3f}")
     1.811
     """
-    salts, pure = _with_water(salt_molality, water_mpa_s, "water_mpa_s")
-    linear, w = _ezrokhi("H", salts)
+    plain, w = _ezrokhi("H", salt_molality, water_mpa_s, "water_mpa_s")
     k1, k2, k3 = CONCENTRATION_TERMS
-    return pure * 10 ** (linear + w * (k1 + w * (k2 + w * k3)))
+    return plain * 10 ** (w * (k1 + w * (k2 + w * k3)))

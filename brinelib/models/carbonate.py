@@ -2,33 +2,38 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from brinelib.core.arrays import Composition, Floats, Mask, numbers
+from brinelib.core.arrays import Composition, Floats, Mask, common_shape, numbers, total
 from brinelib.core.inputs import entries, is_sample_table, labels_of, temperature_of
 from brinelib.core.labels import aligned, as_table, summary
-from brinelib.core.ranges import Doubt, tell, warn
-from brinelib.models.minerals import indices_from_state
+from brinelib.core.ranges import Doubt, checked, impossible, outside, warn
+from brinelib.models.minerals import SETS_WITH_MINERALS, indices_from_state, minerals_of
 from brinelib.models.pitzer.carbonate_inputs import (
     CARBONATE_COLUMNS,
+    HIGHEST_PCO2_ATM,
     NO_CARBON,
+    NO_WATER,
     CarbonateInputs,
     carbonate_inputs,
     disagreements,
+    doubts_on_ph,
     gaps,
     too_acid_to_tell,
     water_ions_matter,
 )
-from brinelib.models.pitzer.kernel import State
+from brinelib.models.pitzer.kernel import State, evaluate
 from brinelib.models.pitzer.parameters import ParameterSet, checked_brine
-from brinelib.models.pitzer.speciation import QUANTITIES, Species, alkalinity_of, solve
+from brinelib.models.pitzer.reactions import reactions_of
+from brinelib.models.pitzer.speciation import QUANTITIES, alkalinity_of, solutes_of, solve
 
+Columns = dict[str, Floats]
 _LIMITS: dict[str, dict[str, Any]] = {
     "ph": {"below": 14},
     "alkalinity_eq_kgw": {"low": -np.inf},
@@ -37,6 +42,7 @@ _LIMITS: dict[str, dict[str, Any]] = {
 }
 _COLD_C, _BORATE_SHARE = 15, 0.02
 _NEARLY_ALL = 0.98  # Of the carbon.
+_ALL_GAS = "total carbon and pCO2 cannot fix a pH this low; give a pH or an alkalinity"
 
 
 @dataclass(frozen=True, repr=False)
@@ -84,25 +90,77 @@ class Speciation:
         return summary("Speciation", self.to_frame().filter([*QUANTITIES, "si_calcite"]))
 
 
-def doubts(
-    species: Mapping[str, Floats], quantities: Mapping[str, Floats], temperature_c: Floats
-) -> Iterator[Doubt]:
-    """Where a water has no solution, or its borate rests on constants for 25 °C."""
-    yield Doubt(
-        np.isnan(quantities["ph"]),
-        "no carbonate results: no water has that pH, alkalinity and carbon together",
-    )
-    borate = sum(m for name, m in species.items() if name.endswith("(OH)4"))
-    alkalinity = np.abs(quantities["alkalinity_eq_kgw"])
-    yield Doubt(
+class Equilibrium(NamedTuple):
+    """Waters at equilibrium. Where one is not speciated, its ions count as given."""
+
+    species: Columns
+    state: State  # NaN, but for the ionic strength, where the water activity is impossible.
+    carbonate: Columns  # All four `QUANTITIES`, NaN where not speciated; or none, if none can be.
+    indices: Columns
+
+
+def _speciated(
+    molality: Columns, t: Floats, chosen: ParameterSet, ways: Sequence[Columns]
+) -> tuple[Columns, State, Columns]:
+    """Speciate each water by the first of the `ways`, each two quantities, that has a solution."""
+    names = reactions_of(solutes_of(molality), chosen.name).species
+    shape = common_shape(t, *molality.values(), *(x for way in ways for x in way.values()))
+    species = {name: np.full(shape, molality.get(name, 0.0)) for name in names}
+    state = State(np.empty((len(names), *shape)), *(np.empty(shape) for _ in range(3)))
+    carbonate = {name: np.full(shape, np.nan) for name in QUANTITIES}
+
+    def some(columns: Columns, rows: Mask) -> Columns:
+        return {name: np.broadcast_to(x, shape)[rows] for name, x in columns.items()}
+
+    t = np.broadcast_to(t, shape)
+    for given in ways:
+        rows = np.isnan(carbonate["ph"]) & np.isfinite(total(given.values()))
+        if not rows.any():
+            continue
+        highest = HIGHEST_PCO2_ATM if "ph" in given and "log_pco2" not in given else np.inf
+        found = solve(some(molality, rows), t[rows], chosen, **some(given, rows))
+        solved = found.quantities["log_pco2"] < np.log10(highest)
+        for whole, part in zip(state, found.state, strict=True):
+            whole[..., rows] = part
+        for name, values in found.quantities.items():
+            carbonate[name][rows] = np.where(solved, values, np.nan)
+        for name, m in found.molality.items():
+            species[name][rows] = np.where(solved, m, species[name][rows])
+    left = np.isnan(carbonate["ph"])
+    for whole, part in zip(state, evaluate(some(species, left), t[left], chosen), strict=True):
+        whole[..., left] = part
+    return species, state, carbonate
+
+
+def equilibrium(
+    molality: Columns, t: Floats, chosen: ParameterSet, ways: Sequence[Columns] = ()
+) -> Equilibrium:
+    """The species, speciated if there are any `ways`, and the indices that follow from them."""
+    with np.errstate(all="ignore"):  # What overflows is impossible, and is left out below.
+        if ways:
+            species, state, carbonate = _speciated(molality, t, chosen, ways)
+        else:
+            species, state, carbonate = molality, evaluate(molality, t, chosen), {}
+        absurd = impossible(np.exp(state.ln_water_activity), "water activity")
+    if absurd.any():
+        state = State._make([*(np.where(absurd, np.nan, x) for x in state[:3]), state[3]])
+    if chosen.name not in SETS_WITH_MINERALS:
+        return Equilibrium(species, state, carbonate, {})
+    indices = indices_from_state(species, state, t, chosen.name)
+    without_ph = minerals_of(molality, chosen.name)
+    has_ph = np.isfinite(carbonate.get("ph", np.nan))
+    indices = {m: x if m in without_ph else np.where(has_ph, x, np.nan) for m, x in indices.items()}
+    return Equilibrium(species, state, carbonate, indices)
+
+
+def cold_borate(found: Equilibrium, temperature_c: Floats) -> Doubt:
+    """Where borate matters, and rests on constants for 25 °C."""
+    borate = sum(m for name, m in found.species.items() if name.endswith("(OH)4"))
+    alkalinity = np.abs(found.carbonate["alkalinity_eq_kgw"])
+    return Doubt(
         (temperature_c < _COLD_C) & (borate > _BORATE_SHARE * alkalinity),
         "the borate constants are those of 25 °C, so in cold water pCO2 is up to a third too high",
     )
-
-
-def over_an_atmosphere(quantities: Mapping[str, Floats]) -> Doubt:
-    """Where a water would fizz in an open bottle."""
-    return Doubt(quantities["log_pco2"] > 0, "pCO2 is over one atmosphere, so check the pH")
 
 
 def carbonate_columns(molality: Composition) -> dict[str, Any]:
@@ -114,103 +172,82 @@ def carbonate_columns(molality: Composition) -> dict[str, Any]:
 
 def checked_columns(columns: Mapping[str, Any]) -> dict[str, Floats]:
     """Those columns as arrays of possible values, with NaN in their gaps."""
-    checked = {}
+    arrays = {}
     for name, values in columns.items():
         missing = np.asarray(pd.isna(values))
         filled = np.where(missing, 0, np.asarray(values))
-        checked[name] = np.where(missing, np.nan, numbers(filled, name, **_LIMITS[name]))
-    return checked
-
-
-def _either(rows: Mask, first: Species, second: Species) -> Species:
-    """The `first` waters in those `rows`, and the `second` in the others."""
-
-    def pick(one: Floats, other: Floats) -> Floats:
-        return np.where(rows, one, other)
-
-    return Species(
-        {name: pick(m, second.molality[name]) for name, m in first.molality.items()},
-        State(*map(pick, first.state, second.state)),
-        {name: pick(x, second.quantities[name]) for name, x in first.quantities.items()},
-    )
-
-
-def _solved(
-    ions: dict[str, Floats], t: Floats, chosen: ParameterSet, inputs: CarbonateInputs
-) -> Species:
-    """Speciate each water from its pH, and whichever of alkalinity and carbon was chosen."""
-    by_carbon = np.isnan(inputs.alkalinity)
-    if by_carbon.all():
-        return solve(ions, t, chosen, ph=inputs.ph, dic_mol_kgw=inputs.carbon)
-    found = solve(ions, t, chosen, ph=inputs.ph, alkalinity_eq_kgw=inputs.alkalinity)
-    if not by_carbon.any():
-        return found
-    others = solve(ions, t, chosen, ph=inputs.ph, dic_mol_kgw=inputs.carbon)
-    return _either(by_carbon, others, found)
+        arrays[name] = np.where(missing, np.nan, numbers(filled, name, **_LIMITS[name]))
+    return arrays
 
 
 def sample_alkalinity(
-    ions: dict[str, Floats], t: Floats, chosen: ParameterSet, columns: Mapping[str, Floats]
-) -> tuple[Floats, list[str]]:
+    ions: Columns, t: Floats, chosen: ParameterSet, columns: Mapping[str, Floats]
+) -> tuple[Floats, list[Doubt]]:
     """The alkalinity of waters as they were sampled, and any contradiction in their analyses."""
     if not columns:
         return alkalinity_of(ions), []
     inputs = carbonate_inputs(ions, t, chosen, columns)
-    found = _solved(ions, t, chosen, inputs)
-    implied = found.quantities["alkalinity_eq_kgw"]
+    species, _, found, _ = equilibrium(ions, t, chosen, inputs.ways(ions))
+    implied = found["alkalinity_eq_kgw"]
     is_known = np.isfinite(implied) & (~inputs.unmeasured | water_ions_matter(ions, inputs.ph))
     otherwise = np.where(np.isnan(inputs.alkalinity), alkalinity_of(ions), inputs.alkalinity)
-    contradictions = disagreements(ions, columns, inputs, found.molality, found.quantities)
-    messages = [message for where, message in contradictions if np.any(where)]
-    return np.where(is_known, implied, otherwise), messages
+    doubts = list(disagreements(ions, columns, inputs, species, found))
+    for used, rows in (("pH", is_known), ("alkalinity", ~is_known)):
+        why = f"no water has that pH, alkalinity and carbon together, so only the {used} is used"
+        doubts.append(Doubt(inputs.refuted(found) & rows, why))
+    return np.where(is_known, implied, otherwise), doubts
+
+
+def _from_ph(
+    ions: Columns, t: Floats, chosen: ParameterSet, inputs: CarbonateInputs
+) -> Equilibrium:
+    """Speciate waters from a pH and a measure of carbon. Where those conflict, neither stands."""
+    found = equilibrium(ions, t, chosen, inputs.ways(ions))
+    warn(doubts_on_ph(inputs, found.carbonate))
+    refuted = inputs.refuted(found.carbonate)
+    carbonate = {name: np.where(refuted, np.nan, x) for name, x in found.carbonate.items()}
+    return found._replace(carbonate=carbonate)
 
 
 def _as_analysed(
-    ions: dict[str, Floats], t: Floats, chosen: ParameterSet, columns: Mapping[str, Floats]
-) -> Species:
+    ions: Columns, t: Floats, chosen: ParameterSet, columns: Mapping[str, Floats]
+) -> Equilibrium:
     """Speciate waters from a pH and their own analyses, as `analyze` does."""
     inputs = carbonate_inputs(ions, t, chosen, columns)
-    found = _solved(ions, t, chosen, inputs)
-    contradictions = disagreements(ions, columns, inputs, found.molality, found.quantities)
-    for where, message in (*contradictions, *gaps(inputs)):
-        if np.any(where):
-            tell(message)
+    found = _from_ph(ions, t, chosen, inputs)
+    contradictions = disagreements(ions, columns, inputs, found.species, found.carbonate)
+    warn([*contradictions, *gaps(inputs)], UserWarning)
     return found
 
 
-def _from_pair(
-    ions: dict[str, Floats], t: Floats, chosen: ParameterSet, pair: dict[str, Floats]
-) -> Species:
+def _from_pair(ions: Columns, t: Floats, chosen: ParameterSet, pair: Columns) -> Equilibrium:
     """Speciate waters from two quantities that the caller chose."""
-    if pair.keys() == {"ph", "alkalinity_eq_kgw"}:
-        ph, alkalinity = pair["ph"], pair["alkalinity_eq_kgw"]
+    unknown = np.array(np.nan)
+    ph, alkalinity, carbon, log_pco2 = (pair.get(name, unknown) for name in QUANTITIES)
+    if "ph" in pair and "log_pco2" not in pair:
         hopeless = too_acid_to_tell(ions, t, chosen, ph, alkalinity)
-        if hopeless.any():
-            tell(NO_CARBON)
-            alkalinity = np.where(hopeless, np.nan, alkalinity)
-            inputs = CarbonateInputs(ph, alkalinity, np.where(hopeless, 0.0, np.nan), hopeless)
-            return _solved(ions, t, chosen, inputs)
-    found = solve(ions, t, chosen, **pair)
-    if pair.keys() == {"dic_mol_kgw", "log_pco2"}:
-        all_gas = found.molality["CO2"] > _NEARLY_ALL * found.quantities["dic_mol_kgw"]
-        why = "total carbon and pCO2 cannot fix a pH this low; give a pH or an alkalinity"
-        warn([Doubt(all_gas, why)])
+        warn([Doubt(hopeless, NO_CARBON)], UserWarning)
+        alkalinity, carbon = np.where(hopeless, np.nan, alkalinity), np.where(hopeless, 0.0, carbon)
+        # If the pair is refuted, the ions count as given, with HCO3 for any alkalinity.
+        ions = {"HCO3": np.fmax(alkalinity - alkalinity_of(ions), 0)} | ions
+        return _from_ph(ions, t, chosen, CarbonateInputs(ph, alkalinity, carbon, hopeless))
+    # Without a solution, these pairs do not even say what ions a water holds.
+    found = equilibrium(ions | {"HCO3": unknown}, t, chosen, [pair])
+    all_gas = np.isfinite(log_pco2) & (found.species["CO2"] > _NEARLY_ALL * carbon)
+    pressure, what = 10 ** found.carbonate["log_pco2"], "a model without terms for pressure"
+    warn([Doubt(np.isnan(pressure), NO_WATER), Doubt(all_gas, _ALL_GAS)])
+    warn([outside(pressure, 0, HIGHEST_PCO2_ATM, "pCO2", "atm", what)])
     return found
 
 
 def _species(
-    ions: dict[str, Floats],
-    t: Floats,
-    chosen: ParameterSet,
-    given: dict[str, Floats],
-    columns: dict[str, Floats],
-) -> Species:
+    ions: Columns, t: Floats, chosen: ParameterSet, given: Columns, columns: Columns
+) -> Equilibrium:
     """Speciate from the caller's quantities, made up to two from the brine: carbon, then pH."""
     has_carbon = bool({"HCO3", "CO3"} & ions.keys() or columns.keys() - {"ph"})
     if len(given) == 1 and given.keys() <= {"dic_mol_kgw", "log_pco2"} and has_carbon:
-        alkalinity, messages = sample_alkalinity(ions, t, chosen, columns)
-        for message in messages:
-            tell(message)
+        alkalinity, contradictions = sample_alkalinity(ions, t, chosen, columns)
+        warn(contradictions, UserWarning)
         given = given | {"alkalinity_eq_kgw": alkalinity}
     if len(given) < 2 and "ph" in columns and "ph" not in given:
         given = given | {"ph": numbers(columns["ph"], "ph")}
@@ -276,7 +313,9 @@ def speciate(
     -----
     RangeWarning
         As `activity` does; for borate in cold water; where a pH implies over an atmosphere of CO₂;
-        and where the two quantities cannot fix the water, or cannot hold together (giving NaN).
+        and where the two quantities cannot fix the water, or cannot hold together, as when a pH
+        implies over 10 atm. Then they and the species are NaN. From a pH and an alkalinity or DIC,
+        the water activity and the indices that need no pH are still given, as in `analyze`.
     UserWarning
         Where a table's measures of carbon disagree, or a water is taken to hold none. An acid
         water is, if its alkalinity would need less than none, or over an atmosphere of CO₂.
@@ -304,17 +343,23 @@ def speciate(
     ions, t, chosen = checked_brine(solutes, temperature, parameters)
     known = {name: numbers(value, name, **_LIMITS[name]) for name, value in given.items()}
     found = _species(ions, t, chosen, known, checked_columns(own) if len(known) < 2 else {})
-    warn([*chosen.doubts(ions), *doubts(found.molality, found.quantities, t)])
-    from_ph = "ph" in known or not known
-    if from_ph and "log_pco2" not in known:
-        warn([over_an_atmosphere(found.quantities)])
-    warn(chosen.doubts({ion: found.molality[ion] for ion in ("HCO3", "CO3") if ion not in ions}))
+    state, unsolved = found.state, np.isnan(found.carbonate["ph"])
+
+    def known_of(values: Columns, without_ph: Collection[str] = ()) -> Columns:
+        blanked = {name: np.where(unsolved, np.nan, x)[()] for name, x in values.items()}
+        return blanked | {name: values[name] for name in without_ph}
+
+    species = known_of(found.species)
+    warn([*chosen.doubts(ions), cold_borate(found, t)])
+    warn(chosen.doubts({ion: species[ion] for ion in ("HCO3", "CO3") if ion not in ions}))
+    water_activity = np.exp(state.ln_water_activity)
+    checked(water_activity[np.isfinite(state.ionic_strength)], "water activity")
     return Speciation(
-        **found.quantities,
-        molality=found.molality,
-        gamma=dict(zip(found.molality, np.exp(found.state.ln_gamma), strict=True)),
-        water_activity=np.exp(found.state.ln_water_activity),
-        ionic_strength=found.state.ionic_strength,
-        saturation_indices=indices_from_state(found.molality, found.state, t, parameters),
+        **known_of(found.carbonate),
+        molality=species,
+        gamma=known_of(dict(zip(species, np.exp(state.ln_gamma), strict=True))),
+        water_activity=water_activity,
+        ionic_strength=state.ionic_strength[()],
+        saturation_indices=known_of(found.indices, minerals_of(ions, parameters)),
         index=labels_of(molality, temperature, given),
     )

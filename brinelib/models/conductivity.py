@@ -13,7 +13,7 @@ from brinelib.core import water
 from brinelib.core.arrays import Composition, Floats, share, total
 from brinelib.core.formulas import CHARGE, FORMULA, SALTS
 from brinelib.core.inputs import brine_and_temperature
-from brinelib.core.ranges import Doubt, outside, warn
+from brinelib.core.ranges import Doubt, checked, outside, warn
 from brinelib.core.scales import solute_mass
 from brinelib.core.tables import read_table
 from brinelib.models import laliberte
@@ -140,6 +140,8 @@ def conductivity_ms_cm(molality: Composition, temperature_c: ArrayLike | None = 
     84.3
     """
     ions, t = brine_and_temperature(molality, temperature_c, laliberte.IONS, "ion")
-    density = laliberte.density_of_salts(laliberte.salt_fractions(ions), t)
+    density = checked(laliberte.density_of_salts(laliberte.salt_fractions(ions), t), "density")
     warn(doubts(ions, t, density))
-    return mixed_from_salts(ions, t, density)
+    sigma = mixed_from_salts(ions, t, density)
+    checked(sigma[~np.isnan(sigma)], "conductivity")  # NaN has had its warning.
+    return sigma

@@ -12,6 +12,7 @@ from brinelib.core.arrays import Composition, Floats, Mask, numbers, share, tota
 from brinelib.core.formulas import SALTS
 from brinelib.core.inputs import amounts, entries
 from brinelib.core.labels import aligned
+from brinelib.core.ranges import checked
 from brinelib.core.scales import salinity_g_kg, solute_mass
 from brinelib.core.tables import read_table
 from brinelib.core.water import GAS_CONSTANT, WATER_MOLAR_MASS, ZERO_CELSIUS
@@ -120,7 +121,7 @@ def least_work_mass_basis(
     r = _recovery(recovery)
     brine = gibbs_j_kg(brine_salinity_g_kg(feed_g_kg, r, product_g_kg))
     feed, product = (gibbs_j_kg(np.asarray(s, dtype=float)) for s in (feed_g_kg, product_g_kg))
-    return ((product - brine) - (feed - brine) / r) / 1000
+    return checked(((product - brine) - (feed - brine) / r) / 1000, "least work")
 
 
 def least_work_mole_basis(
@@ -194,7 +195,9 @@ def least_work_mole_basis(
     molar_recovery = r * (1 + feed_mass) / product_mass
     per_mole = against_brine(product) - against_brine(feed) / molar_recovery[..., None]
     kj_kg = GAS_CONSTANT * (25 + ZERO_CELSIUS) / 1000 / (WATER_MOLAR_MASS * product_mass)
-    return Work(kj_kg * per_mole[..., 0], kj_kg * per_mole[..., 1])
+    work = Work(kj_kg * per_mole[..., 0], kj_kg * per_mole[..., 1])
+    checked(work.total, "least work")
+    return work
 
 
 def exceeds_solubility(salt_molality: Composition, recovery: ArrayLike = 0.0) -> Mask:

@@ -12,7 +12,7 @@ from brinelib.core import water
 from brinelib.core.arrays import Composition, Floats, share, total
 from brinelib.core.formulas import CHARGE, FORMULA, ION_NAME, MOLAR_MASS
 from brinelib.core.inputs import amounts, brine_and_temperature
-from brinelib.core.ranges import Doubt, outside, warn
+from brinelib.core.ranges import Doubt, checked, outside, warn
 from brinelib.core.scales import solute_mass
 from brinelib.core.tables import read_table
 
@@ -157,7 +157,7 @@ def density_kg_m3(molality: Composition, temperature_c: ArrayLike | None = None)
     ions, t = brine_and_temperature(molality, temperature_c, IONS, "ion")
     salts = salt_fractions(ions)
     warn(doubts("density", salts, t))
-    return density_of_salts(salts, t)
+    return checked(density_of_salts(salts, t), "density")
 
 
 def viscosity_mpa_s(molality: Composition, temperature_c: ArrayLike | None = None) -> Floats:
@@ -193,4 +193,4 @@ def viscosity_mpa_s(molality: Composition, temperature_c: ArrayLike | None = Non
     ions, t = brine_and_temperature(molality, temperature_c, IONS, "ion")
     salts = salt_fractions(ions)
     warn(doubts("viscosity", salts, t))
-    return viscosity_of_salts(salts, t)
+    return checked(viscosity_of_salts(salts, t), "viscosity")

@@ -10,9 +10,8 @@ from numpy.typing import ArrayLike
 
 from brinelib.core.arrays import Composition, Floats, choice, total
 from brinelib.core.formulas import CHARGE
-from brinelib.core.ranges import warn
 from brinelib.core.tables import read_table
-from brinelib.models.pitzer.kernel import State, evaluate
+from brinelib.models.pitzer.kernel import State, checked_state, evaluate
 from brinelib.models.pitzer.parameters import checked_brine
 from brinelib.models.pitzer.reactions import log_constants
 
@@ -149,8 +148,7 @@ def saturation_indices(
     0.09
     """
     ions, t, chosen = checked_brine(molality, temperature_c, parameters)
-    warn(chosen.doubts(ions))
-    return indices_from_state(ions, evaluate(ions, t, chosen), t, parameters)
+    return indices_from_state(ions, checked_state(ions, t, chosen), t, parameters)
 
 
 def solubility(
@@ -208,5 +206,5 @@ def solubility(
     rung = (index(ladder, t[..., None], *(m[..., None] for m in others)) > 0).argmax(axis=-1)
     root = find_root(index, (ladder[rung - 1], ladder[rung]), args=(t, *others)).x
     added = np.where(rung > 0, root, np.nan)[()]
-    warn(chosen.doubts(brine(added, tuple(others))))
+    checked_state(brine(np.nan_to_num(added), tuple(others)), t, chosen)
     return added

@@ -6,8 +6,6 @@ LiNO₃, KNO₃ and NaNO₂ in 53:35:12. A salt fraction is kg of salt per kg of
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-
 import numpy as np
 from numpy.polynomial.polynomial import polyval, polyvander
 from numpy.typing import ArrayLike
@@ -15,7 +13,7 @@ from numpy.typing import ArrayLike
 from brinelib.core import water
 from brinelib.core.arrays import Floats, celsius, choice, numbers
 from brinelib.core.labels import aligned
-from brinelib.core.ranges import Doubt, outside, warn
+from brinelib.core.ranges import Doubt, checked, outside, warn
 from brinelib.core.tables import read_table
 from brinelib.core.water import ZERO_CELSIUS
 
@@ -39,13 +37,19 @@ def _coefficients(mixture: str | ArrayLike) -> Floats:
     return values.reshape(2, 3)
 
 
-def _doubts(w: Floats, t: Floats) -> Iterator[Doubt]:
-    yield outside(w, _LEANEST, _RICHEST, "the salt fraction", "", "the nitrate correlation")
-    yield outside(t, 60, 200, "temperature", "°C", "the nitrate correlation")
-    yield Doubt(
-        t < np.interp(w, *_COLDEST) - 1e-6,
-        "this is colder than any measurement at that salt fraction, so the salt may crystallise",
-    )
+def _below_pure_water(p: Floats, t: Floats) -> Floats:
+    """A pressure in kPa, with a warning if salt would have to raise it above that of pure water."""
+    checked(p / water.vapour_pressure_kpa(np.clip(t, 0, 373)), "water activity")
+    return p
+
+
+def _warn(w: Floats, t: Floats, p: Floats) -> None:
+    """Warn of a state that is outside the range of the correlation, or impossible."""
+    warn([outside(w, _LEANEST, _RICHEST, "the salt fraction", "", "the nitrate correlation")])
+    warn([outside(t, 60, 200, "temperature", "°C", "the nitrate correlation")])
+    cold = "this is colder than any measurement at that salt fraction, so the salt may crystallise"
+    warn([Doubt(t < np.interp(w, *_COLDEST) - 1e-6, cold)])
+    _below_pure_water(p, t)
 
 
 def vapour_pressure_kpa(
@@ -87,8 +91,9 @@ def vapour_pressure_kpa(
     salt_fraction, temperature_c = aligned(salt_fraction, temperature_c)
     w, t = numbers(salt_fraction, "salt_fraction", below=1), celsius(temperature_c)
     a, b = _coefficients(mixture)
-    warn(_doubts(w, t))
-    return np.exp(polyval(w, a) + polyval(w, b) / (t + ZERO_CELSIUS))
+    p = np.exp(polyval(w, a) + polyval(w, b) / (t + ZERO_CELSIUS))
+    _warn(w, t, p)
+    return p
 
 
 def boiling_point_c(
@@ -120,11 +125,12 @@ def boiling_point_c(
     salt_fraction, pressure_kpa = aligned(salt_fraction, pressure_kpa)
     w = numbers(salt_fraction, "salt_fraction", below=1)
     a, b = _coefficients(mixture)
-    gap = np.log(numbers(pressure_kpa, "pressure_kpa", above=True)) - polyval(w, a)
+    p = numbers(pressure_kpa, "pressure_kpa", above=True)
+    gap = np.log(p) - polyval(w, a)
     if np.any(gap * polyval(w, b) <= 0):
         raise ValueError("the correlation reaches that pressure at no temperature")
     t = polyval(w, b) / gap - ZERO_CELSIUS
-    warn(_doubts(w, t))
+    _warn(w, t, p)
     return t
 
 
@@ -160,14 +166,16 @@ def equilibrium_salt_fraction(
     pressure_kpa, temperature_c = aligned(pressure_kpa, temperature_c)
     t, (a, b) = celsius(temperature_c), _coefficients(mixture)
     c0, c1, c2 = (a[i] + b[i] / (t + ZERO_CELSIUS) for i in range(3))
-    discriminant = c1**2 - 4 * c2 * (c0 - np.log(numbers(pressure_kpa, "pressure_kpa", above=True)))
+    p = numbers(pressure_kpa, "pressure_kpa", above=True)
+    discriminant = c1**2 - 4 * c2 * (c0 - np.log(p))
     if np.any(discriminant < 0):
         raise ValueError("that pressure is above the highest that the correlation gives")
     w, other = ((-c1 + sign * np.sqrt(discriminant)) / (2 * c2) for sign in (-1, 1))
     if np.any((w >= 1) | (w < 0)):
         raise ValueError("no salt fraction between 0 and 1 gives that pressure")
     second_root = "a second, unphysical salt fraction within the range gives the same pressure"
-    warn([*_doubts(w, t), Doubt((other >= _LEANEST) & (other <= _RICHEST), second_root)])
+    _warn(w, t, p)
+    warn([Doubt((other >= _LEANEST) & (other <= _RICHEST), second_root)])
     return w
 
 
@@ -242,4 +250,4 @@ def sorpsim_pressure_kpa(salt_fraction: ArrayLike, temperature_c: ArrayLike) -> 
     warn([outside(w, 0.70, 0.94, "the salt fraction", "", "the SorpSim fit")])
     slope, intercept = polyval(100 * w, _DUHRING)
     dew_point_f = (1.8 * t + 32 - intercept) / slope
-    return water.vapour_pressure_kpa((dew_point_f - 32) / 1.8)
+    return _below_pure_water(water.vapour_pressure_kpa((dew_point_f - 32) / 1.8), t)

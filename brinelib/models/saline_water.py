@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from brinelib.core.arrays import Floats, celsius, numbers
 from brinelib.core.labels import aligned
-from brinelib.core.ranges import outside, warn
+from brinelib.core.ranges import checked, outside, warn
 
 NACL_G_MOL = 58.4428
 
@@ -73,7 +73,7 @@ def density_kg_m3(*, salinity_g_kg: ArrayLike, temperature_c: ArrayLike) -> Floa
     warn([outside(s, 0, 160, "salinity", "g/kg", model)])
     warn([outside(t, 10, 180, "temperature", "°C", model)])
     x, y = np.broadcast_arrays((t - 100) / 80, (s - 75) / 75)
-    return chebval2d(x, y, DENSITY_COEFFICIENTS)
+    return checked(chebval2d(x, y, DENSITY_COEFFICIENTS), "density")
 
 
 def viscosity_mpa_s(*, salinity_g_kg: ArrayLike, temperature_c: ArrayLike) -> Floats:
@@ -114,7 +114,7 @@ def viscosity_mpa_s(*, salinity_g_kg: ArrayLike, temperature_c: ArrayLike) -> Fl
     warn([outside(t, 10, 180, "temperature", "°C", model)])
     a = 1.474e-3 + 1.5e-5 * t - 3.927e-8 * t**2
     b = 1.0734e-5 - 8.5e-8 * t + 2.23e-10 * t**2
-    return np.exp(-3.79418 + 604.129 / (139.18 + t)) * (1 + a * s + b * s**2)
+    return checked(np.exp(-3.79418 + 604.129 / (139.18 + t)) * (1 + a * s + b * s**2), "viscosity")
 
 
 def scaled_variables(molonity: Floats, temperature_c: Floats) -> tuple[Floats, ...]:
@@ -164,7 +164,7 @@ def molar_conductivity_s_cm2_mol(*, molonity: ArrayLike, temperature_c: ArrayLik
     """
     molonity, temperature_c = aligned(molonity, temperature_c)
     x, y = _checked_variables(molonity, temperature_c)
-    return chebval2d(x, y, CONDUCTIVITY_COEFFICIENTS)
+    return checked(chebval2d(x, y, CONDUCTIVITY_COEFFICIENTS), "conductivity")
 
 
 def conductivity_s_m(*, molonity: ArrayLike, temperature_c: ArrayLike) -> Floats:

@@ -16,7 +16,7 @@ from brinelib.core.formulas import SALTS
 from brinelib.core.inputs import amounts
 from brinelib.core.ions import dissociate
 from brinelib.core.labels import aligned
-from brinelib.core.ranges import outside, warn
+from brinelib.core.ranges import checked, outside, warn
 from brinelib.core.water import GAS_CONSTANT, WATER_MOLAR_MASS, ZERO_CELSIUS
 from brinelib.models.pitzer import activity
 from brinelib.models.pitzer.parameters import DEBYE_B, pair_terms, parameter_set
@@ -133,10 +133,14 @@ def _ones(like: Floats) -> Floats:
     return np.ones_like(like)[()]
 
 
+def _coefficients(gamma: dict[str, Floats], water: Floats) -> Coefficients:
+    return Coefficients({s: checked(x, "activity coefficient") for s, x in gamma.items()}, water)
+
+
 def _water_coefficient(salts: dict[str, Floats], osmotic_coefficient: Floats) -> Floats:
     """Eq. 26."""
     ln_activity = -WATER_MOLAR_MASS * total(dissociate(salts).values()) * osmotic_coefficient
-    return np.exp(ln_activity) / water_mole_fraction(salts)
+    return checked(np.exp(ln_activity), "water activity") / water_mole_fraction(salts)
 
 
 def ideal(salt_molality: Composition) -> Coefficients:
@@ -193,7 +197,7 @@ def davies(salt_molality: Composition) -> Coefficients:
     warn([outside(strength, 0, 0.5, "ionic strength", "mol/kg", "the Davies equation")])
     exponent = -DAVIES_A * (np.sqrt(strength) / (1 + np.sqrt(strength)) - DAVIES_B * strength)
     gamma = {name: 10 ** (SALTS[name].charge_product * exponent) for name in salts}
-    return Coefficients(gamma, _ones(strength))
+    return _coefficients(gamma, _ones(strength))
 
 
 def _single_salt(name: str, m: Floats, strength: Floats) -> tuple[Floats, Floats]:
@@ -214,10 +218,8 @@ def _single_salt(name: str, m: Floats, strength: Floats) -> tuple[Floats, Floats
     (c_phi,) = parameters.terms.get(("cphi", frozenset(salt[:2])), [0])
     pairs = salt.cations * salt.anions
     second, third = m * 2 * pairs / salt.ions, m * m * 2 * pairs**1.5 / salt.ions * c_phi
-    return (
-        np.exp(salt.charge_product * f_gamma + second * b_gamma + 1.5 * third),
-        1 + salt.charge_product * f_phi + second * b_phi + third,
-    )
+    gamma = np.exp(salt.charge_product * f_gamma + second * b_gamma + 1.5 * third)
+    return gamma, 1 + salt.charge_product * f_phi + second * b_phi + third
 
 
 def single_salt_pitzer(salt_molality: Composition) -> Coefficients:
@@ -252,7 +254,7 @@ def single_salt_pitzer(salt_molality: Composition) -> Coefficients:
     x_water = water_mole_fraction(salts)
     gamma = {name: _single_salt(name, m, strength)[0] / x_water for name, m in salts.items()}
     warn(parameter_set("pitzer_kim").doubts(dissociate(salts)))
-    return Coefficients(gamma, _ones(strength))
+    return _coefficients(gamma, _ones(strength))
 
 
 def effective_pitzer(salt_molality: Composition, water: str = "effective") -> Coefficients:
@@ -297,7 +299,8 @@ def effective_pitzer(salt_molality: Composition, water: str = "effective") -> Co
         weight[name] = SALTS[name].ions * m if water == "ions" else effective * (m > 0)
     warn(parameter_set("pitzer_kim").doubts(dissociate(salts)))
     mean = share(total(weight[name] * phi[name] for name in salts), total(weight.values()))
-    return Coefficients(gamma, _ones(mean) if water == "ideal" else _water_coefficient(salts, mean))
+    of_water = _ones(mean) if water == "ideal" else _water_coefficient(salts, mean)
+    return _coefficients(gamma, of_water)
 
 
 def pitzer_kim(salt_molality: Composition) -> Coefficients:
@@ -332,4 +335,4 @@ def pitzer_kim(salt_molality: Composition) -> Coefficients:
         cation, anion, cations, anions = salt = SALTS[name]
         product = brine.gamma[cation] ** cations * brine.gamma[anion] ** anions
         gamma[name] = product ** (1 / salt.ions) / x_water
-    return Coefficients(gamma, brine.water_activity / x_water)
+    return _coefficients(gamma, brine.water_activity / x_water)

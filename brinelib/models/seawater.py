@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from brinelib.core.arrays import Floats, celsius, numbers, total
 from brinelib.core.labels import aligned
-from brinelib.core.ranges import outside, warn
+from brinelib.core.ranges import checked, outside, warn
 from brinelib.core.tables import read_table
 from brinelib.core.water import ZERO_CELSIUS
 
@@ -109,7 +109,8 @@ def osmotic_coefficient(salinity_g_kg: ArrayLike, temperature_c: ArrayLike = 25.
     >>> print(f"{osmotic_coefficient(35):.4f}")
     0.9068
     """
-    return _series("osmotic_sharqawy2010", *_checked(salinity_g_kg, temperature_c, low=10))
+    s, t = _checked(salinity_g_kg, temperature_c, low=10)
+    return checked(_series("osmotic_sharqawy2010", s, t), "osmotic coefficient")
 
 
 def viscosity_mpa_s(salinity_g_kg: ArrayLike, temperature_c: ArrayLike = 25.0) -> Floats:
@@ -141,4 +142,5 @@ def viscosity_mpa_s(salinity_g_kg: ArrayLike, temperature_c: ArrayLike = 25.0) -
     grams, t = _checked(salinity_g_kg, temperature_c)
     s = grams / 1000
     a, b = 1.541 + 1.998e-2 * t - 9.52e-5 * t**2, 7.974 - 7.561e-2 * t + 4.724e-4 * t**2
-    return (0.042844 + 1000 / (0.157 * (t + 64.993) ** 2 - 91.296)) * (1 + a * s + b * s**2)
+    of_water = 0.042844 + 1000 / (0.157 * (t + 64.993) ** 2 - 91.296)
+    return checked(of_water * (1 + a * s + b * s**2), "viscosity")

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from brinelib.core.arrays import Composition, Floats, common_shape, numbers, total
 from brinelib.core.inputs import entries, temperature_of
 from brinelib.core.labels import aligned
-from brinelib.core.ranges import warn
+from brinelib.core.ranges import checked, impossible, warn
 from brinelib.core.scales import solute_mass
 from brinelib.core.water import GAS_CONSTANT, WATER_MOLAR_MASS, ZERO_CELSIUS
 from brinelib.models.pitzer.kernel import State, evaluate
@@ -27,11 +27,15 @@ def water_share(molality: Composition, recovery: Floats) -> Floats:
 def work_from_feed(
     feed: dict[str, Floats], state: State, taken: Floats, t: Floats, parameters: ParameterSet
 ) -> Floats:
-    """`least_work` for a feed that the kernel has seen, and a share `taken` of its water."""
+    """`least_work` for a feed that the kernel has seen, and a share `taken` of its water.
+
+    It is NaN where the water activity of the feed or the concentrate is impossible.
+    """
     kj_per_osmole = GAS_CONSTANT * (t + ZERO_CELSIUS) / 1000
     feed_osmolality = -state.ln_water_activity / WATER_MOLAR_MASS
+    absurd = impossible(np.exp(state.ln_water_activity), "water activity")
     if not taken.any():
-        return kj_per_osmole * feed_osmolality * np.ones_like(taken)
+        return kj_per_osmole * np.where(absurd, np.nan, feed_osmolality) * np.ones_like(taken)
     small = taken < _SMALL_SHARE
     left = 1 - np.where(small, taken / 2, taken)
     brine = evaluate({ion: m / left for ion, m in feed.items()}, t, parameters)
@@ -41,7 +45,8 @@ def work_from_feed(
         for m, after, before in zip(feed.values(), brine.ln_gamma, state.ln_gamma, strict=True)
     )
     mean = (ions + feed_osmolality - left * osmolality) / np.where(small, 1, taken)
-    return kj_per_osmole * np.where(small, osmolality, mean)
+    absurd = absurd | impossible(np.exp(brine.ln_water_activity), "water activity")
+    return kj_per_osmole * np.where(absurd, np.nan, np.where(small, osmolality, mean))
 
 
 def least_work(
@@ -96,4 +101,6 @@ def least_work(
     if np.any(taken >= 1):
         raise ValueError("that recovery takes more water than the feed holds")
     warn(chosen.doubts({ion: m / (1 - taken) for ion, m in feed.items()}))
-    return work_from_feed(feed, evaluate(feed, t, chosen), taken, t, chosen)
+    with np.errstate(all="ignore"):
+        work = work_from_feed(feed, evaluate(feed, t, chosen), taken, t, chosen)
+    return checked(work, "least work")

@@ -13,7 +13,7 @@ from brinelib.core.arrays import Composition, Floats, share, total
 from brinelib.core.formulas import MOLAR_MASS
 from brinelib.core.inputs import brine_and_temperature
 from brinelib.core.ions import charge_balance_pct
-from brinelib.core.ranges import Doubt, warn
+from brinelib.core.ranges import Doubt, checked, warn
 from brinelib.models import laliberte
 
 # ln(η / η of water) for CaCl2 at 25 °C: the coefficient of √m, then those of m to m⁴. They are our
@@ -90,4 +90,4 @@ def viscosity_mpa_s(molality: Composition, temperature_c: ArrayLike | None = Non
     ions, t = brine_and_temperature(molality, temperature_c, laliberte.IONS, "ion")
     salts = laliberte.salt_fractions(ions)
     warn(doubts(ions, salts, t))
-    return of_salts(salts, t)
+    return checked(of_salts(salts, t), "viscosity")

@@ -60,37 +60,27 @@ class Chemistry:
 
     def clear_pond(self, feed: Floats, water_kg: float) -> Pond:
         """A brine without minerals, made up from 1 kg of water to `water_kg`."""
-        system, molality = self.system, feed / water_kg
+        system, reactions, molality = self.system, self.is_reaction, feed / water_kg
         solids = np.zeros(len(self.releases))
-        if self.is_reaction.any():
+        if reactions.any():
             totals = dict(zip(system.feed_ions, molality, strict=True))
             given = {"alkalinity_eq_kgw": totals["HCO3"], "log_pco2": np.array(system.log_pco2)}
-            found = solve(
-                totals, np.array(system.temperature_c), system.parameters, **given
-            ).molality
-            formed = np.array([found[name] for name in self.ions[len(feed) :]])
+            found = solve(totals, np.array(system.temperature_c), system.parameters, **given)
+            formed = np.array([found.molality[name] for name in self.ions[len(feed) :]])
             if np.isnan(formed).any():
                 raise NoEquilibrium
             formed = np.maximum(formed, 1e-30)
-            solids[self.is_reaction] = water_kg * formed
+            solids[reactions] = water_kg * formed
             # Taking the free ions as what is left closes every balance exactly.
-            molality = (
-                np.r_[molality, np.zeros_like(formed)] - formed @ self.releases[self.is_reaction]
-            )
+            molality = np.r_[molality, np.zeros_like(formed)]
+            molality -= formed @ self.releases[reactions]
             if totals["HCO3"] < 0:  # In an acid, what is left for HCO3 is only rounding error.
-                molality[self.ions.index("HCO3")] = found["HCO3"]
-        bound_kg = float(self._contents[:, -1] @ solids)
+                molality[self.ions.index("HCO3")] = found.molality["HCO3"]
+        evaporated_kg = 1 - water_kg - float(self._contents[:, -1] @ solids)
         values, _ = self.saturation(np.log(molality))
         trend = np.r_[np.ones(len(molality)), -1]
         pond = Pond(
-            molality,
-            water_kg,
-            1 - water_kg - bound_kg,
-            solids,
-            self.is_reaction,
-            values[:-1],
-            values[-1],
-            trend,
+            molality, water_kg, evaporated_kg, solids, reactions, values[:-1], values[-1], trend
         )
         return self.with_solids(pond, pond.present) if pond.present.any() else pond
 

@@ -9,6 +9,7 @@ import numpy as np
 from brinelib.core.arrays import Composition, Floats, choice
 from brinelib.core.formulas import CHARGE
 from brinelib.core.inputs import amounts, temperature_of
+from brinelib.core.ranges import messages
 from brinelib.models import laliberte
 from brinelib.models.carbonate import carbonate_columns, checked_columns, sample_alkalinity
 from brinelib.models.minerals import MINERAL_NAME, SLOW_MINERALS, minerals_of
@@ -35,8 +36,8 @@ def _alkalinity(
     chosen = parameter_set("usgs")  # It has boron, silica and the sample's own temperature.
     t = np.asarray(temperature_of(molality, temperature_c), dtype=float)
     t = np.clip(t, chosen.lowest_c, chosen.highest_c)
-    alkalinity, messages = sample_alkalinity(ions, t, chosen, columns)
-    return float(alkalinity.item()), messages
+    alkalinity, doubts = sample_alkalinity(ions, t, chosen, columns)
+    return float(alkalinity.item()), messages(doubts)
 
 
 def prepared_feed(

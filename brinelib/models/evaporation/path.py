@@ -38,10 +38,8 @@ class Walk:
     def margins(self, pond: Pond) -> Floats:
         """Distance to every event: one for each mineral, each ion's limit, then each stop."""
         chemistry, count = self.chemistry, len(self.chemistry.minerals)
-        minerals, present = (
-            _PAST_SATURATION - pond.ln_saturation[:count],
-            np.flatnonzero(pond.present[:count]),
-        )
+        minerals = _PAST_SATURATION - pond.ln_saturation[:count]
+        present = np.flatnonzero(pond.present[:count])
         if present.size:
             # Kg of liquid water that could supply one mole of each present mineral.
             needed = (chemistry.releases[present] / pond.molality).max(axis=1)
@@ -78,9 +76,8 @@ class Walk:
         present = pond.present.copy()
         present[mineral] = not present[mineral]
         if not (present[mineral] or self.fractional):
-            pond = pond._replace(
-                solids=np.where(np.arange(len(present)) == mineral, 0, pond.solids)
-            )
+            solids = np.where(np.arange(len(present)) == mineral, 0, pond.solids)
+            pond = pond._replace(solids=solids)
         return self.chemistry.with_solids(pond, present)
 
     def _settle(self, pond: Pond) -> Pond:
@@ -138,7 +135,10 @@ class Walk:
                 return pond, self.margins(pond), event
             from scipy.optimize import brentq  # Slow to import, and seldom needed.
 
-            share = brentq(margin, 0, share, args=(event,), xtol=1e-15, rtol=1e-13, disp=False)
+            try:
+                share = brentq(margin, 0, share, args=(event,), xtol=1e-15, rtol=1e-13)
+            except RuntimeError:  # It ran out of steps, so its last guess is no event.
+                break
         raise NoEquilibrium
 
 

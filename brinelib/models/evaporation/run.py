@@ -11,7 +11,7 @@ import pandas as pd
 from brinelib.core.arrays import Composition, Floats, celsius, one_number, total
 from brinelib.core.formulas import CHARGE
 from brinelib.core.inputs import temperature_of
-from brinelib.core.ranges import RangeWarning, tell
+from brinelib.core.ranges import RangeWarning, checked, messages, tell
 from brinelib.core.threads import one_blas_thread
 from brinelib.models import laliberte
 from brinelib.models.evaporation.equilibrium import Chemistry, NoEquilibrium, Pond
@@ -25,6 +25,7 @@ from brinelib.models.pitzer.speciation import macinnes_ln_gamma_h
 
 # A path has done its work at this many times halite's onset, or with 1 % of its water left.
 _FAR_PAST_HALITE, _NEARLY_DRY = 2, 100
+_CUT_SHORT = "the path is cut short"
 
 
 @dataclass(frozen=True, repr=False)
@@ -77,19 +78,12 @@ def _follow(walk: Walk, start: Pond) -> tuple[list[Pond], bool, str]:
             if not carried:
                 return ponds, False, "the brine dries up before it reaches that humidity"
     except NoEquilibrium:
-        return (
-            ponds or [start],
-            False,
-            "the path is cut short: the solver found no stable equilibrium",
-        )
+        return ponds or [start], False, f"{_CUT_SHORT}: the solver found no stable equilibrium"
     stop = walk.stop(ponds[-1])
     if stop in chemistry.ions:
-        return ponds, False, f"the path is cut short: {stop} leaves the range of the parameters"
-    return (
-        ponds,
-        True,
-        f"reached the {'concentration factor' if stop == 'factor' else stop} asked for",
-    )
+        return ponds, False, f"{_CUT_SHORT}: {stop} leaves the range of the parameters"
+    goal = "concentration factor" if stop == "factor" else stop
+    return ponds, True, f"reached the {goal} asked for"
 
 
 def _late_ending(walk: Walk, last: Pond, events: pd.DataFrame) -> str | None:
@@ -114,7 +108,7 @@ def _doubts(
     chosen = system.parameters
     # The feed counts too: the path starts only once its excess has precipitated.
     along = {ion: np.r_[m, path[f"molality_{ion}"]] * (1 - 1e-9) for ion, m in feed.items()}
-    doubts = [message for where, message in chosen.doubts(along) if where.any()]
+    doubts = messages(chosen.doubts(along))
     fixed = [m for m in events["mineral"].unique() if known_at_25_only(m, chosen.name)]
     if fixed and abs(system.temperature_c - 25) > 5:
         doubts.append(f"the solubility of {', '.join(fixed)} is known at 25 °C only")
@@ -127,9 +121,8 @@ def _totals(system: System, ponds: list[Pond]) -> tuple[dict[str, Floats], dict[
     if "HCO3" not in free:
         return free, {}
     formed, fed = list(system.species[len(system.feed_ions) :]), len(system.feed_ions)
-    bound = system.releases[len(system.minerals) :, :fed].T @ np.array(
-        [free[name] for name in formed]
-    )
+    ingredients = system.releases[len(system.minerals) :, :fed]
+    bound = ingredients.T @ np.array([free[name] for name in formed])
     totals = {ion: free[ion] + held for ion, held in zip(system.feed_ions, bound, strict=True)}
     alkalinity = totals["HCO3"]
     totals["CO3"] = total(free.get(name, 0.0) for name in ("CO3", "MgCO3", "CaCO3"))
@@ -138,16 +131,15 @@ def _totals(system: System, ponds: list[Pond]) -> tuple[dict[str, Floats], dict[
     free, t = free | {"Cl": free.get("Cl", np.array(0.0))}, np.array(system.temperature_c)
     state = evaluate(free, t, system.parameters)
     ln_gamma_h = macinnes_ln_gamma_h(tuple(free), state, t, system.parameters)
-    return totals, {
-        "alkalinity_eq_kgw": alkalinity,
-        "ph": -np.log10(free["H"] * np.exp(ln_gamma_h)),
-    }
+    ph = -np.log10(free["H"] * np.exp(ln_gamma_h))
+    return totals, {"alkalinity_eq_kgw": alkalinity, "ph": ph}
 
 
 def _path_table(system: System, ponds: list[Pond]) -> tuple[pd.DataFrame, list[str]]:
     (molality, carbonate), t = _totals(system, ponds), np.array(system.temperature_c)
     solids = np.array([p.solids for p in ponds]).T[: len(system.minerals)]
     water_kg, salts = np.array([p.water_kg for p in ponds]), laliberte.salt_fractions(molality)
+    activity = np.exp([p.ln_water_activity for p in ponds])
     path = pd.DataFrame(
         {
             "concentration_factor": 1 / water_kg,
@@ -156,8 +148,8 @@ def _path_table(system: System, ponds: list[Pond]) -> tuple[pd.DataFrame, list[s
             **{f"molality_{ion}": m for ion, m in molality.items()},
             "ionic_strength": np.array([p.molality for p in ponds])
             @ [CHARGE[name] ** 2 / 2 for name in system.species],
-            "water_activity": np.exp([p.ln_water_activity for p in ponds]),
-            "density_kg_m3": laliberte.density_of_salts(salts, t),
+            "water_activity": checked(activity, "water activity"),
+            "density_kg_m3": checked(laliberte.density_of_salts(salts, t), "density"),
             # A solid that has only just appeared can sit a rounding error below zero.
             **{
                 f"moles_{name}": np.maximum(n, 0)

@@ -11,8 +11,8 @@ from numpy.typing import ArrayLike
 from brinelib.core.arrays import Composition, Floats
 from brinelib.core.inputs import labels_of
 from brinelib.core.labels import as_table, summary
-from brinelib.core.ranges import warn
-from brinelib.models.pitzer.kernel import evaluate
+from brinelib.core.ranges import checked
+from brinelib.models.pitzer.kernel import checked_state
 from brinelib.models.pitzer.parameters import checked_brine
 
 
@@ -92,7 +92,8 @@ def activity(
     Warns
     -----
     RangeWarning
-        When an ion is far past saturation, or the set has no term for a pair that is present.
+        When an ion is far past saturation, the set has no term for a pair that is present, or a
+        result is impossible.
 
     References
     ----------
@@ -105,10 +106,10 @@ def activity(
     0.861 0.750
     """
     ions, t, chosen = checked_brine(molality, temperature_c, parameters)
-    warn(chosen.doubts(ions))
-    with np.errstate(over="ignore"):  # Only absurd input overflows, and it has had its warning.
-        state = evaluate(ions, t, chosen)
-        gamma = dict(zip(ions, np.exp(state.ln_gamma, out=state.ln_gamma), strict=True))
+    state = checked_state(ions, t, chosen)
+    with np.errstate(over="ignore"):  # Only absurd input overflows, and it gets its own warning.
+        gammas = checked(np.exp(state.ln_gamma, out=state.ln_gamma), "activity coefficient")
         water_activity = np.exp(state.ln_water_activity)
+    gamma = dict(zip(ions, gammas, strict=True))
     index = labels_of(molality, temperature_c)
     return Activity(gamma, water_activity, state.osmotic_coefficient, state.ionic_strength, index)

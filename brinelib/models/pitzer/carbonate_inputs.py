@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from brinelib.core.arrays import Floats, Mask, common_shape, total
+from brinelib.core.arrays import Floats, Mask, total
 from brinelib.core.formulas import CHARGE
 from brinelib.core.ranges import Doubt
 from brinelib.models.pitzer.parameters import ParameterSet
@@ -18,6 +18,10 @@ END_POINT_PH = 4.5
 #: Only below this pH can free acid outweigh the bases, and make an alkalinity negative.
 ACID_PH = 6.0
 NO_CARBON = "taken to hold no carbon: at so low a pH, only total carbon (DIC) can say how much"
+NO_WATER = "no carbonate results: no water has that pH, alkalinity and carbon together"
+#: The most CO2 that a pH may imply. Soda springs and fizzy drinks reach a few atmospheres. Much
+#: more cannot stay dissolved while a pH is read, and the model has no terms for pressure.
+HIGHEST_PCO2_ATM = 10
 
 _CAUSTIC_PH = 11.0
 _NEXT_TO_NONE = 1e-4  # Eq/kg. This is 5 mg/L as CaCO3, about the least that a laboratory reports.
@@ -32,12 +36,35 @@ class CarbonateInputs(NamedTuple):
     carbon: Floats
     unmeasured: Mask  # The carbon is zero only because nothing says how much there is.
 
+    def ways(self, molality: Mapping[str, Floats]) -> list[dict[str, Floats]]:
+        """The pairs to try in turn. The last is for an acid whose pH and carbon cannot both hold.
+
+        There the pH is believed, so that H and HSO4 count, unless its acid outweighs all the ions,
+        or the alkalinity outweighs both that acid and a tenth of the anions.
+        """
+        acid, charge = 10.0**-self.ph, _charge(molality)
+        is_main_ion = self.alkalinity > np.maximum(acid, 0.1 * charge / 2)
+        is_acid = (self.ph < END_POINT_PH) & (acid < charge) & ~is_main_ion
+        return [
+            {"ph": self.ph, "alkalinity_eq_kgw": self.alkalinity},
+            {"ph": self.ph, "dic_mol_kgw": self.carbon},
+            {"ph": self.ph, "dic_mol_kgw": np.where(is_acid, 0.0, np.nan)},
+        ]
+
+    def refuted(self, found: Mapping[str, Floats]) -> Mask:
+        """Where no water was `found` that has both the pH and the measure of carbon."""
+        gave_way = (found["dic_mol_kgw"] == 0) & (self.carbon != 0)
+        return np.isfinite(self.ph) & ~self.unmeasured & (np.isnan(found["ph"]) | gave_way)
+
+
+def _charge(molality: Mapping[str, Floats]) -> Floats:
+    return total(abs(CHARGE[ion]) * m for ion, m in molality.items())
+
 
 def water_ions_matter(molality: Mapping[str, Floats], ph: Floats) -> Mask:
     """Where H, HSO4 or OH is too large a part of a water to leave out."""
-    charge = total(abs(CHARGE[ion]) * m for ion, m in molality.items())
     is_extreme = (ph < END_POINT_PH) | (ph > _CAUSTIC_PH)
-    return is_extreme | (10.0**-ph + 10.0 ** (ph - 14) > 0.01 * charge)
+    return is_extreme | (10.0**-ph + 10.0 ** (ph - 14) > 0.01 * _charge(molality))
 
 
 def too_acid_to_tell(
@@ -47,18 +74,11 @@ def too_acid_to_tell(
 
     Such an alkalinity is nearly all free acid, so the least error in it swamps the carbon.
     """
-    shape = common_shape(t, ph, alkalinity, *molality.values())
-    rows = np.broadcast_to((ph < ACID_PH) & (alkalinity < _NEXT_TO_NONE), shape)
-    hopeless = np.zeros(shape, dtype=bool)
-
-    def some(values: Floats) -> Floats:
-        return np.broadcast_to(values, shape)[rows]
-
-    if rows.any():
-        ions = {ion: some(m) for ion, m in molality.items()}
-        trial = solve(ions, some(t), chosen, ph=some(ph), alkalinity_eq_kgw=some(alkalinity))
-        hopeless[rows] = ~(trial.quantities["log_pco2"] < 0)
-    return hopeless
+    rows = (ph < ACID_PH) & (alkalinity < _NEXT_TO_NONE)
+    if not rows.any():
+        return rows
+    trial = solve(molality, t, chosen, ph=np.where(rows, ph, np.nan), alkalinity_eq_kgw=alkalinity)
+    return rows & ~(trial.quantities["log_pco2"] < 0)
 
 
 def carbonate_inputs(
@@ -92,11 +112,19 @@ def carbonate_inputs(
 
 def gaps(inputs: CarbonateInputs) -> Iterator[Doubt]:
     """Where a water has a pH, and nothing that measures its carbon."""
-    yield Doubt(inputs.unmeasured & (inputs.ph < END_POINT_PH), NO_CARBON)
-    yield Doubt(
-        inputs.unmeasured & (inputs.ph >= END_POINT_PH),
-        "no carbonate results without an alkalinity",
-    )
+    ph, unmeasured = inputs.ph, inputs.unmeasured
+    yield Doubt(unmeasured & (ph < END_POINT_PH), NO_CARBON)
+    yield Doubt(unmeasured & (ph >= END_POINT_PH), "no carbonate results without an alkalinity")
+
+
+def doubts_on_ph(inputs: CarbonateInputs, found: Mapping[str, Floats]) -> Iterator[Doubt]:
+    """Where a pH and a measure of carbon cannot both be true, or only in a water that fizzes."""
+    refuted = inputs.refuted(found)
+    yield Doubt(refuted & (inputs.ph >= 7), NO_WATER)
+    too_much = f"{NO_WATER}, short of {HIGHEST_PCO2_ATM} atm of CO2, so the "
+    yield Doubt(refuted & (inputs.ph < 7) & np.isnan(found["ph"]), too_much + "pH is not used")
+    yield Doubt(refuted & np.isfinite(found["ph"]), too_much + "carbon is left out")
+    yield Doubt(found["log_pco2"] > 0, "pCO2 is over one atmosphere, so check the pH")
 
 
 def differs_from_ions(
@@ -116,13 +144,14 @@ def disagreements(
     found: Mapping[str, Floats],
 ) -> Iterator[Doubt]:
     """Where a measure that was passed over contradicts the water that was `found` without it."""
+    carbon = np.where(inputs.refuted(found), np.nan, found["dic_mol_kgw"])
     yield Doubt(
         differs_from_ions(inputs.alkalinity, molality, species["OH"]),
         "the alkalinity is not what HCO3 and CO3 add up to: the carbonate results use the former",
     )
-    carbon = columns.get("dic_mol_kgw", np.nan)
+    stated = columns.get("dic_mol_kgw", np.nan)
     yield Doubt(
-        np.abs(found["dic_mol_kgw"] - carbon) > _DISAGREEMENT * carbon + 1e-9,
+        np.abs(carbon - stated) > _DISAGREEMENT * stated + 1e-9,
         "the total carbon disagrees with the pH and the alkalinity (or HCO3), and is not used",
     )
     # A derived HCO3 moves by less than this when the water is warmed.
@@ -131,6 +160,6 @@ def disagreements(
     allowed = 3 * _DISAGREEMENT * implied + _NEXT_TO_NONE
     allowed = allowed + molality.get("B", 0) + molality.get("Si", 0) + species["OH"]
     yield Doubt(
-        np.isfinite(inputs.carbon) & ~inputs.unmeasured & (gap > allowed),
+        np.isfinite(inputs.carbon + carbon) & ~inputs.unmeasured & (gap > allowed),
         "the alkalinity (or HCO3) disagrees with the pH and the total carbon, and is not used",
     )

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from brinelib.core.arrays import Floats, common_shape
+from brinelib.core.ranges import checked, warn
 from brinelib.core.threads import one_blas_thread
 from brinelib.core.water import WATER_MOLAR_MASS
 from brinelib.models.pitzer.electrostatic import mixing_term
@@ -129,3 +130,12 @@ def evaluate(molality: dict[str, Floats], temperature_c: Floats, parameters: Par
             out[:ions, part], out[-3, part], out[-2, part], out[-1, part] = state
     out = out.reshape(ions + 3, *shape)
     return State(out[:ions], *out[ions:])
+
+
+def checked_state(molality: dict[str, Floats], t: Floats, parameters: ParameterSet) -> State:
+    """`evaluate`, with a warning where it is out of range or its water activity is impossible."""
+    warn(parameters.doubts(molality))
+    with np.errstate(all="ignore"):
+        state = evaluate(molality, t, parameters)
+        checked(np.exp(state.ln_water_activity), "water activity")
+    return state

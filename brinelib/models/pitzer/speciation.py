@@ -11,8 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from brinelib.core.arrays import Floats, common_shape
+from brinelib.core.arrays import Floats, common_shape, total
 from brinelib.core.formulas import CHARGE
+from brinelib.core.ranges import impossible
 from brinelib.core.threads import one_blas_thread
 from brinelib.models.pitzer.kernel import State, evaluate
 from brinelib.models.pitzer.parameters import ParameterSet
@@ -22,7 +23,8 @@ from brinelib.models.pitzer.reactions import Reactions, reactions_of
 QUANTITIES = ("ph", "alkalinity_eq_kgw", "dic_mol_kgw", "log_pco2")
 
 _LN10 = np.log(10)
-_TRACE, _LN_MOST = 1e-30, np.log(50)  # Bounds on a molality, which keep every logarithm finite.
+_TRACE, _MOST = 1e-30, 50  # Bounds on a molality, which keep every logarithm finite.
+_LN_MOST = np.log(_MOST)
 _SETTLED, _MOST_TURNS = 1e-5, 200
 _HIGHEST_LOG_PCO2 = 2  # At 100 atm CO2 is no longer a gas.
 _CHUNK = 16_384
@@ -101,14 +103,15 @@ def _solve_chunk(
     system: Reactions, totals: Floats, t: Floats, given: Mapping[str, Floats], chosen: ParameterSet
 ) -> Floats:
     """One column a water: its molalities, then its ln γ, ln(water activity), φ, I and pH."""
-    species, rows = system.species, len(t)
+    species = system.species
     at_co2, at_h = species.index("CO2"), species.index("H")
     ln_k, ln_henry = system.ln_constants(t)
-    result = np.full((2 * len(species) + 4, rows), np.nan)
+    result = np.full((2 * len(species) + 4, len(t)), np.nan)
 
-    ln_free = np.vstack([np.log(totals), np.full((2, rows), np.log(1e-8))])
+    waiting = np.flatnonzero(np.isfinite(total(given.values())))
+    rows = len(waiting)
+    ln_free = np.vstack([np.log(totals[:, waiting]), np.full((2, rows), np.log(1e-8))])
     ln_gamma, ln_water, ln_gamma_h = np.zeros((len(species), rows)), np.zeros(rows), np.zeros(rows)
-    waiting = np.arange(rows)
     for turn in range(_MOST_TURNS):
         folded = ln_k[:, waiting] + system.recipe @ ln_gamma[: len(ln_free)] - ln_gamma
         folded += system.water[:, None] * ln_water
@@ -176,16 +179,13 @@ def solve(
 
         m, ln_gamma, at_co2 = result[:count], result[count : 2 * count], system.species.index("CO2")
         ln_pco2 = np.log(m[at_co2]) + ln_gamma[at_co2] - system.ln_constants(t)[1]
-        found = dict(
-            zip(
-                QUANTITIES,
-                (result[-1], system.alkalinity @ m, system.carbon @ m, ln_pco2 / _LN10),
-                strict=True,
-            )
-        )
+        values = result[-1], system.alkalinity @ m, system.carbon @ m, ln_pco2 / _LN10
+        found = dict(zip(QUANTITIES, values, strict=True))
         lacking = (system.recipe[:, :-2] @ (totals == 0)) > 0
+        # A species that is held at its bound stops moving, but is not at equilibrium.
+        solved = (m.max(axis=0) < _MOST - 1e-9) & (found["log_pco2"] < _HIGHEST_LOG_PCO2)
+        solved &= ~impossible(np.exp(result[2 * count]), "water activity")
     # An alkalinity that the other species exceed by themselves leaves its balance open.
-    solved = found["log_pco2"] < _HIGHEST_LOG_PCO2
     for name in given.keys() & {"alkalinity_eq_kgw", "dic_mol_kgw"}:
         solved &= np.isclose(found[name], given[name], rtol=1e-5, atol=1e-10)
     m[m < 1e3 * _TRACE] = 0
