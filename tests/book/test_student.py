@@ -10,7 +10,7 @@ from IPython.core.interactiveshell import InteractiveShell
 from IPython.utils.capture import capture_output
 from matplotlib import pyplot
 
-from brinelib.book import experiment, figures, slider
+from brinelib.book import edits, experiment, figures, slider
 from tools.exercises import asked_by, exercise_numbers
 from tools.refresh import lessons
 from tools.student import for_students
@@ -47,6 +47,7 @@ def run(tmp_path, monkeypatch):
     monkeypatch.setattr(figures, "png", lambda fig: "")
     monkeypatch.setattr(slider, "png", lambda fig: "")
     monkeypatch.setattr(pyplot, "show", pyplot.close)
+    monkeypatch.setattr(edits, "_in_the_book", {})
     pyplot.switch_backend("agg")
     InteractiveShell.instance()
     names = {}
@@ -59,6 +60,7 @@ def run(tmp_path, monkeypatch):
 
     yield run_cells
     experiment(False)
+    edits.edited.clear()
     InteractiveShell.clear_instance()
 
 
