@@ -1,18 +1,21 @@
-"""The project as a whole: its README, its wheel, its layers and its workflow."""
+"""The project as a whole: its README, its wheel, its pins and its workflow."""
 
 import doctest
 import os
 import re
 import subprocess
 import sys
+from importlib.metadata import requires
 from pathlib import Path
 
 import pytest
+from packaging.requirements import Requirement
 
 from brinelib.book.printed import PAPERS, errata
 from brinelib.core.tables import DATA
 from tools.course import copy_package
 from tools.findings import read_records
+from tools.oldest import name_of
 from tools.pages import header_of
 from tools.scorecard import headline
 
@@ -96,3 +99,43 @@ def test_the_workflow_fits_its_schema():
         ROOT / ".github" / "workflows" / "book.yml",
     ]
     assert "ok" in run(sys.executable, "-m", "check_jsonschema", *schema)
+
+
+@pytest.mark.skipif(os.name == "nt", reason="the workflow publishes from Linux")
+@pytest.mark.parametrize(
+    ("gh", "status", "ready", "advised"),
+    [
+        ("echo workflow", 0, True, False),
+        ("echo legacy", 0, False, True),
+        ("echo '{}'; echo 'gh: Not Found (HTTP 404)' >&2; exit 1", 0, False, True),
+        ("echo 'gh: Bad Gateway (HTTP 502)' >&2; exit 1", 1, False, False),
+    ],
+)
+def test_a_missed_pages_setting_brings_advice_and_no_failure(tmp_path, gh, status, ready, advised):
+    (tmp_path / "gh").write_text(f"#!/bin/sh\n{gh}", encoding="utf-8")
+    (tmp_path / "gh").chmod(0o755)
+    output, summary = tmp_path / "output", tmp_path / "summary"
+    workflow = {
+        "PATH": f"{tmp_path}{os.pathsep}{os.environ['PATH']}",
+        "GITHUB_SERVER_URL": "https://example.org",
+        "GITHUB_REPOSITORY": "a/b",
+        "GITHUB_OUTPUT": output,
+        "GITHUB_STEP_SUMMARY": summary,
+    }
+    step = subprocess.run(["bash", ROOT / ".ci/pages-setting"], env=workflow, capture_output=True)
+    assert step.returncode == status
+    assert (output.exists() and output.read_text("utf-8") == "ready=true\n") == ready
+    assert (b"https://example.org/a/b/settings/pages" in step.stdout) == summary.exists() == advised
+
+
+def test_all_that_the_tests_install_is_pinned():
+    needed, waiting = set(), [("brinelib", "dev")]
+    while waiting:
+        name, extra = wanted = waiting.pop()
+        if wanted not in needed:
+            needed.add(wanted)
+            for need in map(Requirement, requires(name) or ()):
+                if not need.marker or need.marker.evaluate({"extra": extra}):
+                    waiting += [(name_of(need.name), more) for more in ("", *need.extras)]
+    pinned = map(name_of, (ROOT / "constraints.txt").read_text("utf-8").splitlines())
+    assert {name for name, _ in needed} - set(pinned) == {"brinelib"}

@@ -3,6 +3,10 @@ name: Test and publish
 on:
   push:
   pull_request:
+  workflow_dispatch:
+
+# A branch's runs take turns, so that an older push is never published after a newer one.
+concurrency: ${{ github.workflow }}-${{ github.ref }}
 
 permissions:
   contents: read
@@ -13,17 +17,24 @@ jobs:
   # Colab and Binder from the GITHUB_ variables.
   test:
     runs-on: ubuntu-latest
+    outputs:
+      site: ${{ steps.site.outputs.name }}
     steps:
       - uses: actions/checkout@v7
       - uses: actions/setup-python@v7
         with:
           python-version: "3.11"
       - run: bash .ci/run test test-oldest test-course
+      # A name for each attempt, since deploy-pages refuses a run that has two of one name.
+      - id: site
+        run: echo "name=site-$GITHUB_RUN_ATTEMPT" >> "$GITHUB_OUTPUT"
       - uses: actions/upload-pages-artifact@v5
         with:
+          name: ${{ steps.site.outputs.name }}
           path: _build/html
+          retention-days: 30 # As long as a job can be run again.
 
-  # The lower bounds have no wheels for this Python.
+  # At the pinned versions. The lower bounds have no wheels for this Python.
   newest-python:
     runs-on: ubuntu-latest
     steps:
@@ -32,6 +43,17 @@ jobs:
         with:
           python-version: "3.14"
       - run: bash .ci/run test
+
+  # What a student who installs the course today would get. A failure is a warning only.
+  newest-packages:
+    runs-on: ubuntu-latest
+    continue-on-error: true
+    steps:
+      - uses: actions/checkout@v7
+      - uses: actions/setup-python@v7
+        with:
+          python-version: "3.14"
+      - run: bash .ci/run test-newest
 
   # The manual's commands for Windows. A step has one, as PowerShell fails a step only on its last.
   windows:
@@ -49,11 +71,27 @@ jobs:
       - run: python -m tools.handout
       - run: python -m pytest -q tests/published
 
-  publish:
-    if: github.event_name == 'push' && github.ref_name == github.event.repository.default_branch
+  # Where Pages is not set up, as in most forks, this says what to do and nothing is published.
+  pages-setting:
+    if: github.ref == format('refs/heads/{0}', github.event.repository.default_branch)
     needs: [test, newest-python]
     runs-on: ubuntu-latest
-    concurrency: pages
+    permissions:
+      contents: read
+      pages: read
+    outputs:
+      ready: ${{ steps.setting.outputs.ready }}
+    steps:
+      - uses: actions/checkout@v7
+      - id: setting
+        run: bash .ci/pages-setting
+        env:
+          GH_TOKEN: ${{ github.token }}
+
+  publish:
+    if: needs.pages-setting.outputs.ready == 'true'
+    needs: [test, pages-setting]
+    runs-on: ubuntu-latest
     permissions:
       contents: write
       pages: write
@@ -65,9 +103,11 @@ jobs:
       - uses: actions/checkout@v7
       - uses: actions/download-artifact@v8
         with:
-          name: github-pages
+          name: ${{ needs.test.outputs.site }}
           path: site
       - run: tar -xf site/artifact.tar -C site
       - run: bash .ci/push-notebooks site
       - id: deployment
         uses: actions/deploy-pages@v5
+        with:
+          artifact_name: ${{ needs.test.outputs.site }}

@@ -1,4 +1,7 @@
-"""The course pack as a student meets it: unzipped away from the checkout, in a new environment."""
+"""The course pack as a student meets it: unzipped away from the checkout, in a new environment.
+
+It is installed at the pinned versions, or with ``BRINELIB_UNPINNED=1`` at the newest.
+"""
 
 import os
 import re
@@ -10,9 +13,21 @@ from zipfile import ZipFile
 import nbformat
 import pytest
 
-from tools.course import copy_package
+from tools.course import ROOT, copy_package
 from tools.install_cell import install_code
+from tools.oldest import name_of
 from tools.refresh import lessons
+
+CONSTRAINTS = ROOT / "constraints.txt"
+PINNED = not os.environ.get("BRINELIB_UNPINNED")
+
+
+def windows_locale(folder):
+    """The variables that give programs Windows's usual encoding, if this system can compile it."""
+    command = ["localedef", "-f", "CP1252", "-i", "en_US", folder / "en_US.CP1252"]
+    if shutil.which("localedef") and subprocess.run(command, capture_output=True).returncode == 0:
+        return {"LOCPATH": str(folder), "LC_ALL": "en_US.CP1252"}
+    return {}
 
 
 class Student:
@@ -27,6 +42,7 @@ class Student:
         self.environment = {
             **{name: value for name, value in os.environ.items() if not name.startswith("PYTHON")},
             "PATH": f"{self.programs}{os.pathsep}{os.environ['PATH']}",
+            **windows_locale(folder / ".venv"),
         }
 
     def run(self, program, *arguments):
@@ -41,8 +57,15 @@ class Student:
         assert result.returncode == 0, result.stdout[-3000:] + result.stderr[-3000:]
         return result.stdout
 
+    def install(self, *requirements):
+        self.run("pip", "install", *(["-c", CONSTRAINTS] if PINNED else []), *requirements)
+
+    def installed(self):
+        return set(map(name_of, self.run("pip", "list", "--format=freeze").split()))
+
     def outputs_of(self, notebook):
-        self.run("jupyter", "execute", "--inplace", notebook)
+        # Like JupyterLab, this reads a notebook as UTF-8. `jupyter execute` goes by the locale.
+        self.run("jupyter", "nbconvert", "--execute", "--to", "notebook", "--inplace", notebook)
         cells = nbformat.read(notebook, 4).cells
         return [output for cell in cells for output in cell.get("outputs", ())]
 
@@ -50,7 +73,7 @@ class Student:
 @pytest.fixture(scope="module")
 def student(site, tmp_path_factory):
     student = Student(site / "course.zip", tmp_path_factory.mktemp("my course"))
-    student.run("pip", "install", "-r", "requirements.txt")
+    student.install("-r", "requirements.txt")
     return student
 
 
@@ -58,23 +81,36 @@ def student(site, tmp_path_factory):
 def without_the_package(student):
     student.run("pip", "uninstall", "--yes", "brinelib")
     yield student
-    student.run("pip", "install", "-r", "requirements.txt")
+    student.install("-r", "requirements.txt")
 
 
 def test_it_installs_the_package_and_jupyterlab_without_the_book_tools(student):
-    lines = student.run("pip", "list", "--format=freeze").lower().replace("_", "-").split()
-    installed = {line.partition("==")[0] for line in lines}
-    assert not installed & {"sphinx", "docutils", "jupyter-book", "myst-nb", "vl-convert-python"}
+    book_tools = {"sphinx", "docutils", "jupyter-book", "myst-nb", "vl-convert-python"}
+    assert not student.installed() & book_tools
     assert student.run("jupyter", "lab", "--version")[0].isdigit()
     assert student.run("python", "-c", "import brinelib; print('.venv' in brinelib.__file__)") == (
         "True\n"
     )
 
 
+@pytest.mark.skipif(not PINNED, reason="the newest versions may need more")
+def test_all_that_it_installs_is_pinned(student):
+    pinned = map(name_of, CONSTRAINTS.read_text("utf-8").splitlines())
+    assert student.installed() - {"brinelib", "pip", *pinned} == set()
+
+
+def test_the_student_has_the_encoding_of_windows(student):
+    if "LOCPATH" not in student.environment:
+        pytest.skip("no cp1252 locale could be compiled, so the pack runs in this system's own")
+    script = "import sys; print(open(sys.executable).encoding.lower())"
+    assert student.run("python", "-c", script) == "cp1252\n"
+
+
 @pytest.mark.parametrize("name", [path.name for path in lessons()])
 def test_each_notebook_runs_to_the_papers_results_without_a_warning(student, site, name):
-    assert (student.folder / name).read_bytes() == (site / "notebooks" / name).read_bytes()
-    outputs = student.outputs_of(student.folder / name)
+    on_the_site = (site / "notebooks" / name).read_bytes()
+    (packed,) = (p for p in student.folder.glob("*.ipynb") if p.read_bytes() == on_the_site)
+    outputs = student.outputs_of(packed)
     assert [output.text for output in outputs if output.get("name") == "stderr"] == []
     # A student's folded cell does not raise, but says so.
     words = " ".join(output.get("data", {}).get("text/plain", "") for output in outputs)
@@ -118,6 +154,9 @@ def test_the_first_cell_installs_the_commit_that_was_built(
         "GIT_CONFIG_VALUE_0": workflow["GITHUB_SERVER_URL"],
     }.items():
         monkeypatch.setitem(without_the_package.environment, name, value)
+    if PINNED:  # An isolated build would take the newest setuptools. To pip, "0" turns it off.
+        without_the_package.install("setuptools")
+        monkeypatch.setitem(without_the_package.environment, "PIP_NO_BUILD_ISOLATION", "0")
     sources = [install_code(workflow), "from brinelib.commit import NAME; print(NAME)"]
     notebook = nbformat.v4.new_notebook(cells=list(map(nbformat.v4.new_code_cell, sources)))
     nbformat.write(notebook, tmp_path / "alone.ipynb")
