@@ -20,7 +20,8 @@ from tools import api_page
 ROOT = Path(__file__).parents[1]
 PAGE = (ROOT / "chapters" / "reference" / "api.md").read_text(encoding="utf-8")
 CHAPTERS = sorted((ROOT / "chapters").glob("0*.ipynb"))
-RELEASED = (ROOT / "tests" / "released_names.txt").read_text(encoding="utf-8").split()
+PINS = (ROOT / "tests" / "released_names.txt").read_text(encoding="utf-8")
+RELEASED = re.findall(r"^brinelib[\w.]+", PINS, re.M)
 # The modules that were attributes after a bare `import brinelib`.
 ATTRIBUTES = (ROOT / "tests" / "released_attributes.txt").read_text(encoding="utf-8").split()
 BELOW = {"core": [], "models": ["core"], "lab": ["core", "models"], "book": ["core", "models"]}
@@ -40,7 +41,61 @@ def in_a_fresh_process(*lines):
 
 def test_every_released_name_still_imports():
     for name in RELEASED:
-        assert resolve_name(name) is not None, name
+        owner, _, last = name.rpartition(".")
+        is_a_field = last in getattr(resolve_name(owner), "__dataclass_fields__", ())
+        assert is_a_field or resolve_name(name) is not None, name
+
+
+def stub(arguments):
+    """The signature that `arguments`, in their brackets, spell out."""
+    return inspect.signature(eval(f"lambda {arguments[1:-1]}: None"))
+
+
+def check_calls_still_bind(released, current):
+    """Each way of calling `released` must give `current` the same values under the same names."""
+    old = released.parameters.values()
+    by_place = [p.name for p in old if p.kind in (p.POSITIONAL_ONLY, p.POSITIONAL_OR_KEYWORD)]
+    by_name = {p.name: p.name for p in old if p.kind in (p.POSITIONAL_OR_KEYWORD, p.KEYWORD_ONLY)}
+    only_by_name = {name: name for name in by_name if name not in by_place}
+    only_by_place = [name for name in by_place if name not in by_name]
+    for values, keywords in (by_place, only_by_name), (only_by_place, by_name):
+        assert all(k == v for k, v in current.bind(*values, **keywords).arguments.items())
+    for p in old:
+        if p.kind in (p.VAR_POSITIONAL, p.VAR_KEYWORD):
+            assert p.kind in [new.kind for new in current.parameters.values()]
+        elif p.default is not p.empty:
+            default = current.parameters[p.name].default
+            # With no temperature, a brine is at 25 °C unless its table gives one.
+            at_25 = (p.name, p.default, default) == ("temperature_c", 25, None)
+            assert default is not p.empty
+            assert p.default is ... or default == p.default or at_25
+
+
+@pytest.mark.parametrize(("name", "arguments"), re.findall(r"^([\w.]+)(\(.*\))$", PINS, re.M))
+def test_every_released_call_still_binds(name, arguments):
+    check_calls_still_bind(stub(arguments), inspect.signature(resolve_name(name)))
+
+
+@pytest.mark.parametrize(
+    "changed",
+    [
+        "(a, x=1, *, c=2, **more)",
+        "(b, a=1, *, c=2, **more)",
+        "(a, new=0, b=1, *, c=2, **more)",
+        "(a, b=1, *, new, c=2, **more)",
+        "(a, *, b=1, c=2, **more)",
+        "(a, /, b=1, *, c=2, **more)",
+        "(a, b, *, c=2, **more)",
+        "(a, b=1, *, c=3, **more)",
+        "(a, b=1, **more)",
+        "(a, b=1, *, c=2)",
+    ],
+)
+def test_a_change_that_would_break_a_call_is_caught(changed):
+    released = stub("(a, b=1, *, c=2, **more)")
+    check_calls_still_bind(released, stub("(a, b=1, new=0, *, c=2, newer=0, **more)"))
+    with pytest.raises((AssertionError, TypeError)):
+        check_calls_still_bind(released, stub(changed))
 
 
 @pytest.mark.parametrize("first", ["import brinelib", "import brinelib.lab.notes"])
