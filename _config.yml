@@ -13,6 +13,9 @@ execute:
 parse:
   myst_enable_extensions: [amsmath, colon_fence, deflist, dollarmath]
 
+html:
+  favicon: tools/_static/icon.svg
+
 bibtex_bibfiles: [chapters/references.bib]
 
 sphinx:
@@ -37,6 +40,7 @@ sphinx:
     html_static_path: [tools/_static]
     html_css_files: [book.css, print.css]
     html_js_files: [sliders.js]
+    html_search_scorer: tools/_static/search.js
     html_theme_options:
       navbar_persistent: []
     math_eqref_format: "Eq. {number}"

@@ -15,7 +15,18 @@ import vl_convert
 from docutils import nodes
 from sphinx.application import Sphinx
 
-from tools import cells, course, links, marked, pages, pictures, scorecard, spacing, student
+from tools import (
+    cells,
+    course,
+    links,
+    marked,
+    page_heads,
+    pages,
+    pictures,
+    scorecard,
+    spacing,
+    student,
+)
 from tools.findings import labelled_output, read_records, read_verdicts
 from tools.refresh import lessons
 
@@ -97,6 +108,14 @@ def _drop_back_links(app: Sphinx, name: str, template: str, context: Any, doctre
         context["body"] = re.sub(r'<a class="viewcode-back".*?</a>', "", context["body"])
 
 
+def _open_tables(app: Sphinx, name: str, template: str, context: Any, doctree: Any) -> None:
+    """Give the tables of pandas and of Markdown what ours have for keys and screen readers."""
+    if doctree:
+        body = re.sub(r"<th\b([^>]*)>(<p></p>)?</th>", r"<td\1></td>", context["body"])
+        focusable = r'\g<0> tabindex="0" aria-label="Table of values"'
+        context["body"] = re.sub(r'<table [^>]*class="dataframe[^"]*"', focusable, body)
+
+
 def _write_extras(app: Sphinx, error: Exception | None) -> None:
     if error is None and app.builder.format == "html":
         notebooks = student.write_all(
@@ -113,6 +132,7 @@ def _write_extras(app: Sphinx, error: Exception | None) -> None:
 def setup(app: Sphinx) -> dict[str, bool]:
     """Register the hooks. Pages are read in order, so reading cannot be parallel."""
     marked.register(app)
+    page_heads.register(app)
     app.connect("env-before-read-docs", _notebooks_first)
     app.connect("config-inited", _add_repository)
     app.connect("source-read", _fill)
@@ -120,5 +140,6 @@ def setup(app: Sphinx) -> dict[str, bool]:
     app.connect("doctree-read", _add_links)
     app.connect("doctree-resolved", spacing.keep_units_with_numbers)
     app.connect("html-page-context", _drop_back_links)
+    app.connect("html-page-context", _open_tables)
     app.connect("build-finished", _write_extras)
     return {"parallel_read_safe": False}

@@ -6,6 +6,7 @@ import subprocess
 import sys
 from collections import Counter
 from functools import partial
+from hashlib import md5
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 from threading import Thread
@@ -20,7 +21,7 @@ from brinelib.book.printed import PAPERS, printed_text
 from tools.browser import MISSING, find_browser, open_browser
 from tools.exercises import exercise_numbers
 from tools.findings import items_of, read_records
-from tools.refresh import CHAPTERS
+from tools.refresh import CHAPTERS, lessons
 
 PAGES = sorted(
     path.relative_to(CHAPTERS.parent).with_suffix(".html").as_posix()
@@ -115,17 +116,23 @@ def faults_on(page, html):
     unfold = "all => all.forEach(d => d.classList.remove('toggle-hidden'))"
     page.locator(".toggle-hidden").evaluate_all(unfold)
     for slider in page.locator("div.slider").all():
-        slider.locator("input[type=range]").wait_for(state="attached")
+        slider.locator("svg[role]").wait_for(state="attached")
     selectors = {
         "unrendered math": "article .math:not(:has(mjx-container))",
         "red math": "mjx-merror, mjx-container [style*=red]",
         "no alternative text": "article img:is(:not([alt]), [alt=''], [alt$='.png'])",
+        "empty heading": "article th:empty",
+        "table out of the keyboard's reach": "table.compact:not([tabindex='0'])",
+        "table with no name": "table.compact:not([aria-label], :has(caption))",
+        "chart with no name": "div.slider svg:not([role=img][aria-label^=Chart])",
     }
     faults = [name for name, selector in selectors.items() if page.locator(selector).count()]
     if page.evaluate("[...document.images].some(image => image.complete && !image.naturalWidth)"):
         faults.append("broken image")
     if page.evaluate("document.documentElement.scrollWidth") > 390:
         faults.append("too wide")
+    if not page.locator("head:has(link[rel=icon]) meta[name=description][content*=' ']").count():
+        faults.append("no description or icon")
     if "<!-- generated" in page.content():
         faults.append("unfilled mark")
     for link in page.evaluate("[...new Set([...document.links].map(a => a.href))]"):
@@ -235,7 +242,9 @@ def test_the_page_checks_can_fail(visit, html):
         """async () => {
           const box = document.querySelector("article");
           box.insertAdjacentHTML("beforeend", `<p id="odd">\\\\(\\\\nonsense\\\\)</p>
-            <span class="math">x</span><a href="#nowhere">link</a><img id="lost" src="lost.png">`);
+            <span class="math">x</span><a href="#nowhere">link</a><img id="lost" src="lost.png">
+            <table class="compact"><tr><th></th></tr></table>`);
+          document.querySelector("meta[name=description]").remove();
           document.body.insertAdjacentHTML("beforeend", `<p style="min-width: 900px">wide</p>`);
           await MathJax.typesetPromise([document.getElementById("odd")]);
           await document.getElementById("lost").decode().catch(() => null);
@@ -247,6 +256,10 @@ def test_the_page_checks_can_fail(visit, html):
         "unrendered",
         "red math",
         "alternative",
+        "empty heading",
+        "keyboard",
+        "table with no name",
+        "description",
         "broken image",
         "too wide",
         "broken link",
@@ -260,6 +273,40 @@ def test_the_page_checks_can_fail(visit, html):
 def test_search_finds_glauberite(visit):
     page, _ = visit("search.html?q=glauberite")
     expect(page.locator("ul.search a[href*='02_saltworks']").first).to_be_visible(timeout=20_000)
+
+
+@pytest.mark.house_style
+@pytest.mark.parametrize(
+    ("query", "first"), [("Table 5", r"/0\d_|/beyond/"), ("least_work", "/api")]
+)
+def test_search_puts_the_lessons_before_the_api_but_for_a_functions_name(visit, query, first):
+    page, _ = visit(f"search.html?q={query}")
+    expect(page.locator("p.search-summary")).to_contain_text("finished", timeout=20_000)
+    found = page.locator("ul.search > li > a").evaluate_all("all => all.map(a => a.pathname)")
+    assert any("/api" in address for address in found)
+    assert re.search(first, found[0])
+
+
+def test_each_lesson_has_a_title_and_a_description_of_its_own(html):
+    names = [path.relative_to(CHAPTERS).with_suffix(".html") for path in lessons()]
+    heads = [(html / "chapters" / name).read_text("utf-8") for name in ["intro.html", *names]]
+    titles = [re.search("<title>(.*) &#8212; (.*)</title>", head).groups() for head in heads]
+    descriptions = [re.search('name="description" content="(.*?)"', head)[1] for head in heads]
+    assert all(own != book for own, book in titles)
+    assert len(set(titles)) == len(set(descriptions)) == len(heads)
+    assert descriptions[0] in (html / "index.html").read_text("utf-8")
+
+
+@pytest.mark.house_style
+def test_every_released_address_still_leads_somewhere(html):
+    def folder(build):  # Sphinx names a download's folder after the path of its source.
+        source = os.path.relpath(build / "generated" / "scorecard.csv", CHAPTERS.parent)
+        return md5(Path(source).as_posix().encode()).hexdigest()
+
+    pins = (CHAPTERS.parent / "tests" / "released_addresses.txt").read_text("utf-8")
+    pins = pins.replace(folder(CHAPTERS.parent / "_build"), folder(html.parent))
+    missing = [name for name in re.findall(r"^\w.*", pins, re.M) if not (html / name).is_file()]
+    assert missing == ["brines.pdf"]  # It is printed afterwards, and tests/published opens it.
 
 
 def test_the_scorecard_can_be_downloaded(html):
