@@ -3,6 +3,7 @@
 ``python -m tools.handout`` prints ``_build/html``, or else the site in the folder that is named.
 """
 
+import os
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -14,7 +15,7 @@ from playwright.sync_api import Page
 from pypdf import PdfReader
 
 from tools.browser import open_browser
-from tools.links import HANDOUT, HANDOUT_MARK, handout_link
+from tools.links import HANDOUT, HANDOUT_MARK, handout_link, site_url
 from tools.one_page import ROOT, one_page, parts
 
 _MARGIN_MM = 18
@@ -32,16 +33,16 @@ _SHRINK = """() => {
     if (fits < 1) wide.style.zoom = 0.99 * fits;
   }
 }"""
-_NUMBER_THE_CONTENTS = """pages => document.querySelectorAll(".book-contents .folio")
+_FILL_IN_PAGES = """pages => document.querySelectorAll(".folio")
   .forEach(folio => folio.textContent = pages[folio.parentElement.hash.slice(1)] + 1)"""
 
 
 @contextmanager
 def laid_out(site: Path) -> Iterator[Page]:
-    """The whole book in a browser, as wide as the paper, with its equations and charts drawn."""
+    """The handout in a browser, as wide as the paper, with its equations and charts drawn."""
     with TemporaryDirectory(dir=site.parent) as scratch, open_browser() as browser:
         source = Path(scratch).resolve() / "book.html"
-        source.write_text(one_page(site), encoding="utf-8")
+        source.write_text(one_page(site, site_url(os.environ)), encoding="utf-8")
         page = browser.new_page(viewport={"width": _TEXT_WIDTH_PX, "height": 1000}, offline=True)
         page.set_default_timeout(_PATIENCE_MS)
         page.emulate_media(media="print")
@@ -84,8 +85,8 @@ def write_handout(site: Path) -> None:
     if not (site / "index.html").is_file():
         raise FileNotFoundError(f"there is no site in {site}: build the book first")
     with laid_out(site) as page:
-        # Only a printed copy can tell on which page each heading falls.
-        page.evaluate(_NUMBER_THE_CONTENTS, _page_indices(_print(page, with_outline=False)))
+        # Only a printed copy can tell on which page each heading and solution falls.
+        page.evaluate(_FILL_IN_PAGES, _page_indices(_print(page, with_outline=False)))
         pdf = _print(page, with_outline=True)
     for folder in (site, site.parent / "latex"):  # Scripts may rely on the second path.
         folder.mkdir(exist_ok=True)

@@ -1,18 +1,21 @@
 """The built book as one HTML page, with a cover and contents, for the handout to be printed from.
 
-Its links lead within the page, and its pictures, styles and scripts stay in the built site.
+It leaves out the package's manual, and moves the solutions to the back. Its pictures, styles and
+scripts stay in the built site.
 """
 
 import re
 from dataclasses import dataclass
 from html import escape
-from pathlib import Path
+from pathlib import Path, PurePosixPath
 from urllib.parse import unquote, urldefrag, urljoin
 
 import yaml
 from bs4 import BeautifulSoup, NavigableString, Tag
 
 ROOT = Path(__file__).parents[1]
+_PRINTED_REFERENCE = ("scorecard", "errata", "symbols", "data_sources", "bibliography")
+_FOLIO = '<span class="folio">0</span>'  # Filled in once the pages are laid out.
 # The theme's other scripts would fold the solutions away, and add buttons.
 _SCRIPTS = re.compile(r"mathjax|sliders\.js", re.I)
 
@@ -22,8 +25,9 @@ _PAGE = """<!DOCTYPE html>
 <body class="handout"><div class="bd-content"><article class="bd-article">
 <header class="cover">
 <p class="book-title">{title}</p><p>{author}</p>
-<p>This is the whole book, with the solutions to its exercises. A chart with a slider is shown at
-one position. The sliders, and the code and tolerances behind each fold, are on the book's site.</p>
+<p>{about_solutions}A chart with a slider is shown at one position. The sliders, the student
+notebooks, the code and tolerances behind each verdict, and the manual of the Python package are on
+the book's site{address}</p>
 </header>
 <nav class="book-contents"><h1>Contents</h1>{contents}</nav>
 {chapters}
@@ -41,7 +45,7 @@ class Chapter:
     @classmethod
     def read(cls, site: Path, name: str) -> "Chapter":
         path = site.resolve() / f"{name}.html"
-        return cls(name, path.as_uri(), BeautifulSoup(path.read_text("utf-8"), "html.parser"))
+        return cls(name, path.as_uri(), _html(path.read_text("utf-8")))
 
     @property
     def article(self) -> Tag:
@@ -63,6 +67,19 @@ def parts() -> list[tuple[str, list[str]]]:
     return [("", [toc["root"]]), *named]
 
 
+def printed_parts() -> list[tuple[str, list[str]]]:
+    """The `parts`, without the reference pages that nobody needs on paper."""
+
+    def is_printed(page: PurePosixPath) -> bool:
+        return page.parent.name != "reference" or page.name in _PRINTED_REFERENCE
+
+    return [(part, [n for n in names if is_printed(PurePosixPath(n))]) for part, names in parts()]
+
+
+def _html(text: str) -> BeautifulSoup:
+    return BeautifulSoup(text, "html.parser")
+
+
 def _drop_controls(article: Tag) -> None:
     """Take out what only a click can use. Of a fold, a verdict's own sentence stays."""
     for stub in article.select("details > summary .more"):
@@ -73,7 +90,7 @@ def _drop_controls(article: Tag) -> None:
         stub.decompose()
         fold.name = "div"
         fold.clear()
-        fold.extend([BeautifulSoup(anchors, "html.parser"), *summary.contents])
+        fold.extend([_html(anchors), *summary.contents])
     for fold in article.select("details"):
         fold["open"] = ""
     for link in article.select("p.key a[download]"):
@@ -86,18 +103,47 @@ def _drop_controls(article: Tag) -> None:
         link.decompose()
 
 
-def _relink(chapter: Chapter, by_url: dict[str, Chapter]) -> None:
-    """Point the chapter's links into the one page. A link to a file of the site becomes text."""
+def _relink(chapter: Chapter, by_url: dict[str, Chapter], site: Path, address: str | None) -> None:
+    """Point a link into the one page, or else at the site's `address`, or else make it text."""
+    folder = f"{site.resolve().as_uri()}/"
     for element in chapter.article.select("[id]"):
         element["id"] = chapter.anchor(str(element["id"]))
     for image in chapter.article.select("img[src]"):
         image["src"] = urljoin(chapter.url, str(image["src"]))
     for link in chapter.article.select("a[href]"):
-        url, own_id = urldefrag(urljoin(chapter.url, str(link["href"])))
+        target = urljoin(chapter.url, str(link["href"]))
+        url, own_id = urldefrag(target)
         if url in by_url:
             link["href"] = "#" + by_url[url].anchor(unquote(own_id))
+        elif address and url.startswith(folder):
+            link["href"] = address + target.removeprefix(folder)
         elif url.startswith(("file:", "data:")):
             del link["href"]
+
+
+def _page_of(target: Tag, words: str) -> BeautifulSoup:
+    return _html(f'<a class="page-of" href="#{target["id"]}">{words} on page {_FOLIO}</a>')
+
+
+def _take_solutions(chapters: list[Chapter]) -> Chapter | None:
+    """Move the solutions into a chapter of their own, with page numbers that lead both ways."""
+    page = _html('<article class="bd-article"><section><h1>Solutions</h1></section></article>')
+    back = Chapter("solutions", "", page)
+    for chapter in chapters:
+        if not (solutions := chapter.article.select("div.solution")):
+            continue
+        heading = chapter.article.select("h1")[0].decode_contents()
+        section = page.new_tag("section", id=back.anchor(chapter.name))
+        section.append(_html(f"<h2>{heading}</h2>"))
+        exercises = {f"#{box['id']}": box for box in chapter.article.select("div.exercise[id]")}
+        for solution in solutions:
+            title = solution.select(".admonition-title")[0]
+            exercise = exercises[str(title.select("a")[0]["href"])]
+            exercise.select(".admonition-title")[0].append(_page_of(solution, "Solution"))
+            title.append(_page_of(exercise, "Exercise"))
+            section.append(solution)
+        page.select("section")[0].append(section)
+    return back if page.select("div.solution") else None
 
 
 def _head(chapters: list[Chapter]) -> str:
@@ -113,10 +159,9 @@ def _head(chapters: list[Chapter]) -> str:
 
 
 def _entry(level: str, heading: Tag, anchor: str) -> str:
-    """A line of the contents. Its page number is filled in once the pages are laid out."""
+    """A line of the contents."""
     words = heading.decode_contents()
-    folio = '<span class="folio">0</span>'
-    return f'<a class="{level}" href="#{anchor}"><span>{words}</span>{folio}</a>'
+    return f'<a class="{level}" href="#{anchor}"><span>{words}</span>{_FOLIO}</a>'
 
 
 def _contents(chapter: Chapter) -> str:
@@ -126,18 +171,23 @@ def _contents(chapter: Chapter) -> str:
     return f"<div>{''.join(lines)}</div>"
 
 
-def one_page(site: Path) -> str:
-    """The HTML of every page of the built `site`, in the order of the book."""
-    book = [(caption, [Chapter.read(site, name) for name in names]) for caption, names in parts()]
+def one_page(site: Path, address: str | None = None) -> str:
+    """The printed pages of the built `site` as one. `address` is where the site is published."""
+    book = [(part, [Chapter.read(site, n) for n in names]) for part, names in printed_parts()]
     chapters = [chapter for _, own in book for chapter in own]
     by_url = {chapter.url: chapter for chapter in chapters}
     for chapter in chapters:
         _drop_controls(chapter.article)
-        _relink(chapter, by_url)
+        _relink(chapter, by_url, site, address)
+    if solutions := _take_solutions(chapters):
+        book.append(("", [solutions]))
+        chapters.append(solutions)
     config = _read_yaml("_config.yml")
     return _PAGE.format(
         title=escape(config["title"]),
         author=escape(config["author"]),
+        about_solutions="The solutions to the exercises are at the back. " if solutions else "",
+        address=f':<br><a href="{escape(address)}">{escape(address)}</a>' if address else ".",
         head=_head(chapters),
         contents="".join(
             f'<p class="part">{escape(caption)}</p>' + "".join(map(_contents, own))

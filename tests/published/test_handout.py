@@ -1,6 +1,7 @@
 """The handout: what its PDF says, and what is on the one page from which it is printed."""
 
 import re
+import shutil
 from unicodedata import normalize
 
 import pytest
@@ -10,10 +11,14 @@ from pypdf import PdfReader
 from brinelib.book.printed import PAPERS
 from tools.findings import items_of
 from tools.handout import laid_out
-from tools.one_page import parts
+from tools.marked import has_solutions
+from tools.one_page import ROOT, one_page, parts, printed_parts
 from tools.refresh import lessons
 
-NAMES = [name for _, names in parts() for name in names]
+NAMES = [name for _, names in printed_parts() for name in names]
+with_solutions = pytest.mark.skipif(
+    not has_solutions(ROOT / "_config.yml"), reason="_config.yml leaves the solutions out"
+)
 
 
 def letters(text):
@@ -62,6 +67,52 @@ def test_the_contents_give_the_page_of_every_chapter_and_section(site, texts):
             contents, earlier = contents[entry.end() :], number
 
 
+@pytest.mark.house_style
+def test_of_the_reference_it_has_only_what_the_lessons_need():
+    kept = [name.rpartition("/")[2] for name in NAMES if "/reference/" in name]
+    assert sorted(kept) == ["bibliography", "data_sources", "errata", "scorecard", "symbols"]
+    assert len(NAMES) == 1 + len(lessons()) + len(kept)
+
+
+@with_solutions
+def test_the_solutions_are_at_the_back_and_the_page_numbers_lead_both_ways(texts, page):
+    pages = [normalize("NFKC", " ".join(text.split())) for text in texts]
+
+    def references(pattern):
+        """For each exercise, the page that its title is on, and the page that this gives."""
+        found = ((k, m) for k, text in enumerate(pages, 1) for m in re.finditer(pattern, text))
+        return {m[1]: (k, int(m[2])) for k, m in found}
+
+    title = r"Exercise (\d[\d.]*)(?:(?!Exercise \d).)*?"
+    exercises = references(title + r"Solution on page ?(\d+)")
+    solutions = references(title + r"Exercise on page ?(\d+)")
+    assert len(exercises) == page.locator("div.exercise").count() > 0
+    assert exercises == {number: pair[::-1] for number, pair in solutions.items()}
+    assert max(at for at, _ in exercises.values()) < min(at for at, _ in solutions.values())
+    assert page.locator(".book-chapter:not(:last-child) div.solution").count() == 0
+
+
+def test_a_link_to_what_is_left_out_goes_to_the_site_if_its_address_is_known(site):
+    address = "https://example.org/book/"
+    known, unknown = (BeautifulSoup(one_page(site, a), "html.parser") for a in (address, None))
+    assert address in known.select_one(".cover").text
+    links = {link["href"] for link in known.select(f".book-chapter a[href^='{address}']")}
+    paths = {link.removeprefix(address).partition("#")[0] for link in links}
+    assert paths & {f"{name}.html" for _, names in parts() for name in names if name not in NAMES}
+    assert [path for path in paths if not (site / path).is_file()] == []
+    assert not unknown.select(f"a[href^='{address}'], a[href^='file:']")
+
+
+def test_a_site_without_solutions_gives_a_handout_that_promises_none(site, tmp_path):
+    shutil.copytree(site / "chapters", tmp_path / "chapters")
+    for path in (tmp_path / f"{name}.html" for name in NAMES):
+        path.write_text(path.read_text("utf-8").replace('class="solution ', 'class="'), "utf-8")
+    handout = BeautifulSoup(one_page(tmp_path), "html.parser")
+    assert "solutions" not in handout.select_one(".cover").text
+    assert not handout.select("[id^=solutions--], [href^='#solutions--'], .page-of")
+
+
+@with_solutions
 def test_every_solution_is_printed_to_its_last_words(texts, page):
     whole = letters("".join(texts))
     exercises = sum(path.read_text("utf-8").count("{exercise}") for path in lessons())
