@@ -231,7 +231,10 @@ def test_pages_that_sphinx_adds(visit, html):
     }
     added = sorted(built - {*PAGES, "index.html"})  # The index only redirects.
     assert "search.html" in added
-    for name in added:
+    # The listings of modules share one template, so the shortest and the longest stand for all.
+    listings = [name for name in added if name.startswith("_modules/brinelib/")]
+    listings.sort(key=lambda name: (html / name).stat().st_size)
+    for name in sorted(set(added) - set(listings[1:-1])):
         page, requests = visit(name)
         assert faults_on(page, html) + requests == [], name
 

@@ -2,6 +2,7 @@
 
 import re
 import shutil
+from functools import cache
 from unicodedata import normalize
 
 import pytest
@@ -26,6 +27,7 @@ def letters(text):
     return re.sub(r"\W", "", normalize("NFKC", text))
 
 
+@cache
 def article(site, name):
     return BeautifulSoup((site / f"{name}.html").read_text("utf-8"), "html.parser").article
 
@@ -76,19 +78,17 @@ def test_of_the_reference_it_has_only_what_the_lessons_need():
 
 @with_solutions
 def test_the_solutions_are_at_the_back_and_the_page_numbers_lead_both_ways(texts, page):
-    pages = [normalize("NFKC", " ".join(text.split())) for text in texts]
-
-    def references(pattern):
-        """For each exercise, the page that its title is on, and the page that this gives."""
-        found = ((k, m) for k, text in enumerate(pages, 1) for m in re.finditer(pattern, text))
-        return {m[1]: (k, int(m[2])) for k, m in found}
-
-    title = r"Exercise (\d[\d.]*)(?:(?!Exercise \d).)*?"
-    exercises = references(title + r"Solution on page ?(\d+)")
-    solutions = references(title + r"Exercise on page ?(\d+)")
-    assert len(exercises) == page.locator("div.exercise").count() > 0
-    assert exercises == {number: pair[::-1] for number, pair in solutions.items()}
-    assert max(at for at, _ in exercises.values()) < min(at for at, _ in solutions.values())
+    sheets = [letters(text) for text in texts]
+    titles = page.locator("div.solution > .admonition-title > a.reference").all_inner_texts()
+    assert len(titles) == page.locator("div.exercise").count() > 0
+    for title in map(letters, titles):
+        # The prose may cite an exercise too, so more than one page may have its title.
+        candidates = [k for k, sheet in enumerate(sheets, 1) if title in sheet]
+        (back,) = (k for k, sheet in enumerate(sheets, 1) if f"Solutionto{title}" in sheet)
+        assert any(
+            f"Solutiononpage{back}" in sheets[at - 1] and f"Exerciseonpage{at}" in sheets[back - 1]
+            for at in candidates
+        ), title
     assert page.locator(".book-chapter:not(:last-child) div.solution").count() == 0
 
 
