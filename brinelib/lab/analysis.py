@@ -9,7 +9,7 @@ import pandas as pd
 
 from brinelib.core.arrays import Composition, one_number
 from brinelib.lab.properties import properties
-from brinelib.lab.reader.layouts.frames import samples_from
+from brinelib.lab.reader.samples import samples_from
 from brinelib.lab.sample_table import (
     ASSUMED_C,
     CHUNK,

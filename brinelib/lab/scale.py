@@ -13,7 +13,7 @@ from brinelib.core.formulas import MINOR_IONS
 from brinelib.core.scales import solute_mass
 from brinelib.lab.notes import Notes
 from brinelib.lab.properties import described, likely_minerals
-from brinelib.lab.reader.layouts.frames import samples_from
+from brinelib.lab.reader.samples import samples_from
 from brinelib.lab.sample_table import followed_by_identity
 from brinelib.lab.waters import Columns, Waters, advise, batches, concentrated
 from brinelib.models.minerals import SETS_WITH_MINERALS

@@ -808,3 +808,250 @@ def test_a_standard_deviation_is_not_taken_for_the_result():
         (sample,) = read_samples(io.StringIO(text)).itertuples()
     assert (sample.molality_Na, sample.temperature_c) == (pytest.approx(0.01), 25)
     assert "Temperature" in " ".join(str(warning.message) for warning in said)
+
+
+# Text around a table, and rows that only look like it
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        f"{LONG} / A,Na,230,mg/L / A,Cl,355,mg/L / A,SO4,0.032,g/L",
+        "Sample,Na,Cl,SO4,Unit / A,230,355,32,mg/L",
+        "Analyte,Unit,A / Na,mg/L,230 / Cl,mg/L,355 / SO4,mg/L,32",
+        "Analyte,Result,Unit / Na,230,mg/L / Cl,355,mg/L / SO4,32,mg/L",
+        f"{WIDE},SO4 (mg/L) / A,230,355,32",
+    ],
+)
+@pytest.mark.parametrize("place", ["{text} / {table}", "{table} / {text}", "{table} /  / {text}"])
+@pytest.mark.parametrize("text", ["Sulfate as S", "Note: sulfate is reported as S"])
+def test_as_s_in_the_text_is_asked_about_in_every_layout(table, place, text):
+    sheet = place.format(text=text, table=table)
+    assert "gives a basis" in outcome(sheet)[1]
+    assert_holds(cured(sheet), SALT | {"SO4": 1})
+
+
+def test_the_flag_for_a_basis_leaves_each_row_its_unit():
+    sheet = f"Sulfate as S / {LONG} / A,SO4,32,mg/L / B,SO4,0.032,g/L"
+    assert_holds(cured(sheet), {"SO4": 1}, {"SO4": 1})
+
+
+def test_a_title_that_reads_like_an_analyte_costs_no_names():
+    table = cured("Sulfate as S / Analyte,Unit,A,B / Na,mg/L,46,92 / SO4,mg/L,32,64")
+    assert table["sample"].tolist() == ["A", "B"]
+    assert_holds(table, {"Na": 2, "SO4": 1}, {"Na": 4, "SO4": 2})
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        "Sample,Analyte,Result / A,Na,0.23 / A,Cl,0.355",
+        f"{LONG} / A,Na,0.23, / A,Cl,355,mg/L",
+        "Sample,Na,Cl,Unit / A,0.23,0.355,",
+    ],
+)
+def test_a_titles_unit_holds_where_a_row_gives_none(table):
+    sheet = f"All values in g/L / {table}"
+    assert_holds(read(sheet), SALT)
+    assert "not the one given" in outcome(sheet, "--units mg/L")[1]
+
+
+@pytest.mark.parametrize(
+    "sheet",
+    [
+        f"{LONG} / A,Na,230,mg/L / A,Cl,355,mg/L / A,NO3,62,mg/L / A,Amine,,mg N/L",
+        "Sample,Analyte,Result / A,Na,230 / A,Amine as N, / A,Cl,355 / A,NO3,62",
+        f"{LONG} / A,Na,230,mg/L / A,Cl,355,mg/L / A,NO3,62,mg/L / A,NO3-N,,mg/L",
+        "Ion,A / Na,230 / Kjeldahl nitrogen (mg N/L), / Cl (mg/L),355 / NO3,62",
+        "Ion,A / Na,230 / Nitrate as N, / Cl,355 / NO3,62",
+        ",mg/L,mg/L,mg/L,mg N/L / Sample,Na,Cl,NO3,Amine / A,230,355,62,1",
+        "Sample,Na,Cl,NO3 / A,230,355,62 /  / Nitrite as N",
+    ],
+)
+def test_nitrate_borrows_no_basis_from_another_analyte(sheet):
+    assert_holds(read(sheet, "--units mg/L"), SALT | {"NO3": 1})
+
+
+@pytest.mark.parametrize("row", ["Amine as N", "Nitrate as N"])
+def test_a_last_row_that_may_be_an_empty_analyte_or_a_footnote_is_asked_about(row):
+    sheet = f"Ion,A / Na,230 / Cl,355 / NO3,14 / {row},"
+    assert outcome(sheet, "--units mg/L")[0] is None
+    assert_holds(cured(sheet, "--units mg/L"), SALT | {"NO3": 1})
+
+
+def test_an_empty_analyte_is_no_section_and_lends_no_unit():
+    sheet = "Ion,A / Na,230 / Zinc (ug/L), / Cl,355"
+    assert_holds(cured(sheet, "--units mg/L"), SALT)
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "ion", "mmol"),
+    [
+        ("Fe-T,56", "Fe-D,5.6", "Fe", 0.1),
+        ("Ca,80", "Ca dissolved,40", "Ca", 1),
+        ("87Sr,0.709", "Sr,87.6", "Sr", 1),
+        ("Ca 317.933,44", "Ca,40", "Ca", 1),
+    ],
+)
+def test_rival_rows_are_ranked_as_rival_columns_are(first, second, ion, mmol):
+    sheet = f"Sample,Analyte,Result / A,Na,230 / A,Cl,355 / A,{first} / A,{second}"
+    assert_holds(read(sheet, "--units mg/L"), SALT | {ion: mmol})
+
+
+def test_an_odd_unit_costs_only_a_sample_that_has_no_better():
+    table = read(f"{LONG} / A,Na,2,lb/bbl / A,Na,230,mg/L / B,Sodium,230,mg/I / B,Cl,355,mg/L")
+    assert_holds(table.head(1), {"Na": 10})
+    assert table["notes"][1].startswith("not analysed: 'Sodium mg/I'")
+
+
+def test_limits_and_means_are_no_samples_with_one_result_to_a_row():
+    rows = [f"{name},{result}" for name in ("LOD", "A", "B", "Mean") for result in FEED]
+    table, said = outcome(" / ".join([LONG, *rows]))
+    assert table["sample"].tolist() == ["A", "B"]
+    assert "rows not read as samples: 'LOD', 'Mean'" in said
+
+
+@pytest.mark.parametrize("remark", ["Nil", "NIL", "<5 m", "< 5 NTU", ">20 °C", "<2 years"])
+def test_a_comment_is_no_qualifier(remark):
+    assert_holds(read(f"{WIDE},Remarks / A,230,355,{remark}"), SALT)
+    assert_holds(read(f"{LONG},Remarks / A,Na,230,mg/L, / A,Cl,355,mg/L,{remark}"), SALT)
+
+
+@pytest.mark.parametrize("remark", ["trace", "ND", "<5", "rejected"])
+def test_a_remark_that_may_be_on_the_whole_sample_is_asked_about(remark):
+    sheet = f"{WIDE},Remarks / A,230,355,{remark}"
+    assert outcome(sheet)[0] is None
+    assert_holds(cured(sheet), SALT)
+
+
+@pytest.mark.parametrize("remark", ["<5", "<5 mg/L", "< 0.5 (MDL)", "<LOQ"])
+def test_a_limit_is_still_a_qualifier(remark):
+    assert_holds(read(f"{WIDE},Ba (mg/L),Ba flag / A,230,355,5,{remark}"), SALT)
+
+
+# Slips that real downloads showed
+
+
+@pytest.mark.parametrize("heading", ["LastChangeDate", "Date of entry", "Datum Freigabe"])
+def test_a_date_of_record_keeping_splits_no_sample(heading):
+    text = (DOUBTS / "change_date.csv").read_text(encoding="utf-8")
+    table = read(text.replace("LastChangeDate", heading))
+    ions = {"Na": 2, "K": 0.1, "Mg": 0.5, "Ca": 2, "Cl": 2.09, "SO4": 2, "HCO3": 1}
+    assert_holds(table, ions)
+
+
+def test_a_second_date_that_parts_a_whole_analysis_from_its_repeat_is_asked_about():
+    sheet = two_waters("Date,Entry date", "1 May,2 May", "1 May,3 May", REJECT)
+    assert outcome(sheet)[0] is None
+    assert_holds(cured(sheet), SALT, {"Na": 20, "Cl": 20})
+
+
+def test_the_basis_of_an_analyte_without_a_value_is_its_own():
+    nitrate = read(DOUBTS / "borrowed_basis.csv")["molality_NO3"]
+    assert nitrate.tolist() == pytest.approx([0.001, 0.0005], rel=0.01)
+
+
+@pytest.mark.parametrize("ion", ["Ba", "Sr", "Li", "Br"])
+def test_a_negative_trace_costs_only_itself(ion):
+    table = read(
+        (DOUBTS / "negative_trace.csv").read_text(encoding="utf-8").replace("Ba ", f"{ion} ")
+    )
+    assert table["molality_Na"][0] == pytest.approx(0.47589, rel=0.001)  # From PHREEQC.
+    assert table[f"molality_{ion}"][0] == 0
+    assert "is negative, so it is not used" in table["notes"][0]
+
+
+@pytest.mark.parametrize(
+    "unit", ["Std. Units", "pH_units", "units", "S.U.", "-log[H+]", "Einheiten"]
+)
+def test_a_ph_has_no_unit_whatever_is_written(unit):
+    long = (DOUBTS / "ph_unit.csv").read_text(encoding="utf-8").replace("Std. Units", unit)
+    for sheet in (long, f"Na,Cl,pH / mg/L,mg/L,{unit} / 230,355,7.9"):
+        assert read(sheet)["ph"].item() == 7.9
+
+
+@pytest.mark.parametrize("heading", ["pH (Std. Units)", "pH (units)", "pH_StdUnits"])
+def test_nor_does_one_in_a_heading(heading):
+    assert read(f"{WIDE},{heading} / A,230,355,7.9")["ph"].item() == 7.9
+
+
+@pytest.mark.parametrize("unit", ["mg/L", "mV"])
+def test_a_ph_in_the_unit_of_something_else_is_asked_about(unit):
+    sheet = f"{LONG} / A,Na,230,mg/L / A,pH,7.9,{unit}"
+    assert "ph" not in read(sheet)
+    assert cured(sheet)["ph"].item() == 7.9
+
+
+@pytest.mark.parametrize(
+    "sheet",
+    [DOUBTS / "na_row.csv", "site,tn,tp / A,1,2 / B,NA,NA / C,3,4", "site,tn,tp / K,1,2,3 / C,3,4"],
+)
+def test_a_sample_is_not_taken_for_the_headings(sheet):
+    assert "found no table" in outcome(sheet, "--units mg/L")[1]
+
+
+def test_the_true_headings_are_found_above_a_row_with_na():
+    table = read(",site,Cl,tp / 1,A,355,NA / 2,B,710,3", "--units mg/L")
+    assert_holds(table, {"Cl": 10}, {"Cl": 20})
+
+
+@pytest.mark.parametrize(
+    ("heading", "value", "ion"),
+    [
+        ("NH4_NmgL", 14, "NH4"),
+        ("NO3NugL", 14000, "NO3"),
+        ("nitrate_mg_N_L", 14, "NO3"),
+        ("Nitrate_mgNL", 14, "NO3"),
+        ("NH4_Nppm", 14, "NH4"),
+        ("NH4_Ndiss", 14, "NH4"),
+        ("SO4_SmgL", 32, "SO4"),
+    ],
+)
+def test_a_printed_flag_keeps_a_basis_that_is_run_into_the_unit(heading, value, ion):
+    assert_holds(cured(f"{WIDE},{heading} / A,230,355,{value}"), SALT | {ion: 1})
+
+
+def test_the_flag_for_an_odd_unit_keeps_the_basis():
+    assert cured(DOUBTS / "basis_hint.csv")["molality_NH4"].item() == pytest.approx(1e-3, rel=0.01)
+    for analyte, unit in (("SO4-S", "mg/I"), ("Sulfate", "mgSL")):
+        sheet = f"{LONG} / A,Na,230,mg/L / A,Cl,355,mg/L / A,{analyte},32,{unit}"
+        assert_holds(cured(sheet), SALT | {"SO4": 1})
+
+
+@pytest.mark.parametrize(
+    ("sheet", "flags"),
+    [
+        ("Sample,Na,Cl,ANC / A,230,355,1000", "--units mg/L"),
+        ("In mg/L / Sample,Na,Cl,Acid neutralizing capacity / A,230,355,1000", ""),
+        ("Sample,Analyte,Result / A,Na,230 / A,Cl,355 / A,ANC,1000", "--units ppm"),
+    ],
+)
+def test_a_sheets_unit_of_mass_does_not_cover_a_bare_anc(sheet, flags):
+    assert outcome(sheet, flags)[0] is None
+    assert_holds(cured(sheet, flags), SALT | {"HCO3": 1})
+
+
+def test_anc_takes_a_unit_of_charge_and_with_a_basis_one_of_mass():
+    assert_holds(read("Na,Cl,ANC / 10,10,1", "--units meq/L"), SALT | {"HCO3": 1})
+    assert_holds(read("Na,Cl,ANC as CaCO3 / 230,355,50", "--units mg/L"), SALT | {"HCO3": 1})
+
+
+def test_unused_headings_that_name_an_ion_are_named_first():
+    others = "Colour,Odour,Air temperature,Turbidity,P_mg_L,Crew"
+    _, said = outcome(f"{WIDE},{others},nitrate_to_sulfate,Ca/Mg / A,230,355{',1' * 8}")
+    assert re.search("not used: 'nitrate_to_sulfate', 'Ca/Mg', .* and 4 more", said)
+
+
+@pytest.mark.parametrize(
+    "sheet",
+    [
+        "Sample ID,Site,Na (mg/L) / ,A,230 / ,B,460",
+        "ID,Lake,Na (mg/L) / NA,A,230 / NA,B,460",
+        "Lake,ID,Na (mg/L) / A,,230 / B,,460",
+        "Sample ID,Site,Analyte,Result,Unit / ,A,Na,230,mg/L / ,B,Na,460,mg/L",
+        "ID,Lake,Analyte,Result,Unit / ,A,Na,230,mg/L / ,B,Na,460,mg/L",
+        "Sample ID,, / Site,A,B / Na (mg/L),230,460 / Cl (mg/L),0,0",
+    ],
+)
+def test_an_empty_column_names_no_samples(sheet):
+    assert read(sheet)["sample"].tolist() == ["A", "B"]

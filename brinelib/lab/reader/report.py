@@ -1,5 +1,6 @@
 """What is said of a whole sheet: a few messages, or with ``--explain`` how each column was read."""
 
+import re
 from collections.abc import Iterator
 
 import numpy as np
@@ -11,9 +12,10 @@ from brinelib.lab.reader.values import hints
 from brinelib.lab.reader.values.numbers import Numbers
 from brinelib.lab.reader.values.readings import Source
 from brinelib.lab.reader.values.units import with_default
+from brinelib.lab.reader.words.headings import solutes_named
 from brinelib.lab.reader.words.labels import SOLUTES, SUMS, Label
 from brinelib.lab.reader.words.unit_words import FORMULAS, spelt
-from brinelib.lab.reader.words.vocabulary import line_of, listed, text_of
+from brinelib.lab.reader.words.vocabulary import line_of, listed, spaced, text_of
 
 #: The most lines of messages on one file, with the one that points to the rest.
 MOST_LINES = 8
@@ -26,6 +28,12 @@ _FIRST_CELLS = 12
 _WIDEST_HEADING = 24  # A longer one pushes its own line out, and no other.
 
 
+def _names_an_ion(column: Column) -> bool:
+    """Whether an unused heading names an ion. Past its first word, "mg" is part of a unit."""
+    words = re.sub(r"(?<=.)\bmg\b", " ", spaced(column.heading.name))
+    return bool(column.label.unknown) and bool(solutes_named(words) - {"B", "F"})
+
+
 def messages_on(numbers: Numbers, others: list[str]) -> list[str]:
     """All that is said of a sheet: what may be lost, the `others`, and what was left over."""
     sheet = numbers.sheet
@@ -35,7 +43,9 @@ def messages_on(numbers: Numbers, others: list[str]) -> list[str]:
 
     already_named = {one.column.shown for one in lost}
     unused = [column for column in sheet.unused if column.shown not in already_named]
-    unused.sort(key=lambda column: not hints.resembles(column).quantity)
+    unused.sort(
+        key=lambda column: (not _names_an_ion(column), not hints.resembles(column).quantity)
+    )
     unused = [column for column, _ in numbers.passed_over] + unused
     headings = [c.shown for c in unused if not any(repr(c.shown) in text for text in others)]
     if headings:
@@ -115,15 +125,10 @@ def _reading_of(source: Source, numbers: Numbers, table: pd.DataFrame) -> str:
     return f"{text}; {_example(source, numbers, table)}"
 
 
-def _spellings(column: Column) -> str:
-    """A column's heading. With one result to a row, it may stand for several."""
-    return ", ".join([column.heading, *column.other_headings])
-
-
 def _lines(sheet: Sheet, readings: list[tuple[str, str]]) -> Iterator[str]:
     entries = [
         *readings,
-        *((aside.heading, aside.purpose) for aside in sheet.asides),
+        *sheet.asides,
         *((column.shown, "not used") for column in sheet.unused),
     ]
     entries = list(dict.fromkeys((repr(heading), text) for heading, text in entries))
@@ -139,8 +144,8 @@ def _lines(sheet: Sheet, readings: list[tuple[str, str]]) -> Iterator[str]:
 
 def explanation(numbers: Numbers, table: pd.DataFrame) -> list[str]:
     """A line for each column of a sheet that was read, and for each row that is no sample."""
-    readings = [(_spellings(s.column), _reading_of(s, numbers, table)) for s in numbers.sources]
-    readings += [(_spellings(column), f"not used: {why}") for column, why in numbers.passed_over]
+    readings = [(s.column.heading.typed, _reading_of(s, numbers, table)) for s in numbers.sources]
+    readings += [(column.heading.typed, f"not used: {why}") for column, why in numbers.passed_over]
     return list(_lines(numbers.sheet, readings))
 
 
@@ -149,7 +154,7 @@ def outline(sheet: Sheet) -> list[str]:
     readings = []
     for column in sheet.columns:
         unit = _unit_and_basis(column.label.quantity, column.label, Label())
-        readings.append((_spellings(column), _taken_for(column) + (f", {unit}" if unit else "")))
+        readings.append((column.heading.typed, _taken_for(column) + (f", {unit}" if unit else "")))
     return list(_lines(sheet, readings))
 
 

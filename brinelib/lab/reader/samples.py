@@ -14,9 +14,12 @@ from brinelib.core.ranges import tell
 from brinelib.lab.reader import report
 from brinelib.lab.reader.files.flags import with_meanings
 from brinelib.lab.reader.files.grid import grids
+from brinelib.lab.reader.layouts import frames
 from brinelib.lab.reader.layouts.choice import chosen_grid, sheet_from
+from brinelib.lab.reader.values.columns import sorted_out
 from brinelib.lab.reader.values.molalities import table_from
 from brinelib.lab.reader.values.numbers import numbers_from
+from brinelib.lab.reader.values.titles import with_titles
 
 
 def read_file(
@@ -38,7 +41,7 @@ def read_file(
         grid = grid._replace(cells=with_meanings(grid.cells, columns))
     found = None
     try:
-        found = sheet_from(grid)
+        found = with_titles(sorted_out(sheet_from(grid)))
         numbers = numbers_from(found, units, decimal)
         table, messages = table_from(numbers, temperature_c)
     except ValueError as error:
@@ -51,6 +54,16 @@ def read_file(
     if explain:
         explain(report.explanation(numbers, table))
     return table, report.messages_on(numbers, messages)
+
+
+def samples_from(samples: Any, units: str | None, temperature_c: float | None) -> pd.DataFrame:
+    """`read_samples` for a DataFrame, one row of it, or a dict. It keeps their index and notes."""
+    sheet, index = frames.sheet_of(samples)
+    numbers = numbers_from(sorted_out(sheet), units, decimal=None)
+    table, messages = table_from(numbers, temperature_c)
+    for message in report.messages_on(numbers, messages):
+        tell(message)
+    return table.set_axis(index)
 
 
 def _print_lines(lines: list[str]) -> None:

@@ -1,4 +1,4 @@
-"""Stage 1, for two kinds of file that are tables only in disguise: USGS rdb and PHREEQC input."""
+"""Two kinds of file that are tables only in disguise: USGS rdb and PHREEQC input."""
 
 import re
 from itertools import pairwise

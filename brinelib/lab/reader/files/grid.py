@@ -1,4 +1,4 @@
-"""Stage 1. From a file's bytes to rectangles of cells: encodings, delimiters and workbooks."""
+"""From a file's bytes to rectangles of cells: encodings, delimiters and workbooks."""
 
 import codecs
 import csv

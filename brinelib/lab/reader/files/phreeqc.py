@@ -1,4 +1,4 @@
-"""Stage 1, for the SOLUTION_SPREAD table of a PHREEQC input file.
+"""The SOLUTION_SPREAD table of a PHREEQC input file.
 
 SOLUTION_SPREAD
 -units mg/l                       options, which become titles

@@ -1,4 +1,4 @@
-"""Stage 2. Choosing a grid, finding its table, and which of the three layouts reads that."""
+"""Choosing a grid, finding its table, and which of the three layouts reads that."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
@@ -8,9 +8,9 @@ import numpy as np
 from brinelib.lab.reader.files.grid import SEARCHED, Grid
 from brinelib.lab.reader.layouts import long, long_table, transposed, wide
 from brinelib.lab.reader.layouts.sheet import NoTable, Sheet
-from brinelib.lab.reader.values.titles import check_one_report, with_titles
-from brinelib.lab.reader.words.headings import ions_named
-from brinelib.lab.reader.words.vocabulary import listed
+from brinelib.lab.reader.words.cells import Cells, is_number
+from brinelib.lab.reader.words.headings import ions_named, role
+from brinelib.lab.reader.words.vocabulary import key_and_value, listed, second_table
 
 _OUR_KEY = "brinelib columns"  # The sheet that explains the columns of a workbook of results.
 _WIDEST = 10_000  # The cells of a row in which headings are looked for.
@@ -50,39 +50,56 @@ def chosen_grid(
     return best
 
 
-def _row_of_headings(grid: Grid, ions_in_row: list[int]) -> int:
+def _ions_in_row(row: Cells) -> int:
+    """How many ions a row heads. A sample heads none, though it may hold an NA or be called K."""
+    others = [cell for cell in row if cell not in ("NA", "na")]
+    named = len(ions_named(others))
+    if named < 2 and ions_named(row):
+        values = len(row) - len(others) + sum(map(is_number, others))
+        if values > named + 1:
+            return 0
+    return len(ions_named(row))
+
+
+def _row_of_headings(top: Cells) -> int:
     """The first row that names the most ions."""
-    best = [k for k, count in enumerate(ions_in_row) if count == max(ions_in_row)]
-    if max(ions_in_row) > 1:
-        return best[0]
-    # With one ion only, a title could name it too; the headings fill more cells.
-    return max(best, key=lambda k: sum(grid.cells[k] != ""))
-
-
-def _by_rows_or_columns(grid: Grid) -> Sheet:
-    """The table whose headings are the row, or the column, that names the most ions."""
-    ions_in_row = [len(ions_named(row)) for row in grid.cells[:SEARCHED, :_WIDEST]]
-    ions_in_column = [len(ions_named(column)) for column in grid.cells[:SEARCHED, :SEARCHED].T]
-    if not any(ions_in_row):
+    counts = list(map(_ions_in_row, top))
+    if not any(counts):
         raise NoTable
-    if max(ions_in_row) < max(ions_in_column):
-        sheet = transposed.sheet_in(grid, int(np.argmax(ions_in_column)))
-        check_one_report(sheet)
-        return sheet
-    return wide.sheet_in(grid, _row_of_headings(grid, ions_in_row))
+    best = [k for k, count in enumerate(counts) if count == max(counts)]
+    # With one ion only, a title could name it too; the headings fill more cells.
+    return best[0] if max(counts) > 1 else max(best, key=lambda k: sum(top[k] != ""))
+
+
+def _check_one_report(sheet: Sheet) -> None:
+    """Refuse a list of analytes that runs on through the titles of several samples.
+
+    Sample: A
+    Na   230
+    Sample: B
+    Ca   40
+    """
+    names: dict[str, str] = {}
+    for line in sheet.titles + sheet.skipped:
+        key, name = key_and_value(line)
+        if role(key) == "sample" and names.setdefault(key, name) != name:
+            raise second_table([line])
 
 
 def sheet_from(grid: Grid) -> Sheet:
     """Find the table in a grid, with samples in rows, in columns, or one result to a row."""
-    table = long_table.table_in(grid)
-    if table is None:
-        grid = transposed.stacked(grid)
-        sheet = _by_rows_or_columns(grid)
-    else:
+    if table := long_table.table_in(grid):
         sheet = long.sheet_of(table)
-        if set(sheet.names) == {"1"}:  # No column names the samples.
-            check_one_report(sheet)
-    if not len(sheet.names):
-        raise ValueError("the table has headings but no samples")
-    sheet = with_titles(sheet)
+        is_list = "sample" not in table.roles
+    else:  # The headings are the row, or the column, that names the most ions.
+        grid = transposed.stacked(grid)
+        top = grid.cells[:SEARCHED, :_WIDEST]
+        in_column = [len(ions_named(column)) for column in top[:, :SEARCHED].T]
+        is_list = max(in_column) > max((len(ions_named(row)) for row in top), default=0)
+        if is_list:
+            sheet = transposed.sheet_in(grid, int(np.argmax(in_column)))
+        else:
+            sheet = wide.sheet_in(grid, _row_of_headings(top))
+    if is_list:
+        _check_one_report(sheet)
     return replace(sheet, delimiter=grid.delimiter, messages=(*grid.messages, *sheet.messages))

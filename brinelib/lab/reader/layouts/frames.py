@@ -1,7 +1,6 @@
-"""The way in for a table that is already in memory, which needs no grid and no layout."""
+"""A table that is already in memory, which needs no grid and no rearranging."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,15 +9,10 @@ import pandas as pd
 from brinelib.core.arrays import common_shape
 from brinelib.core.formulas import SALTS, formula_of
 from brinelib.core.labels import aligned
-from brinelib.core.ranges import tell
 from brinelib.lab.reader.layouts.sheet import Column, Sheet
-from brinelib.lab.reader.report import messages_on
-from brinelib.lab.reader.values.columns import from_columns
-from brinelib.lab.reader.values.molalities import table_from
-from brinelib.lab.reader.values.numbers import numbers_from
-from brinelib.lab.reader.words.headings import Heading, ions_named, quantity, role
+from brinelib.lab.reader.words.headings import Heading, ions_named, label, quantity
 from brinelib.lab.reader.words.labels import SOLUTES, Label
-from brinelib.lab.sample_table import ASSUMED_C, COMPUTED
+from brinelib.lab.sample_table import ASSUMED_C
 
 
 def _as_frame(samples: Any) -> pd.DataFrame:
@@ -44,52 +38,23 @@ def _as_frame(samples: Any) -> pd.DataFrame:
     return samples
 
 
-def _sheet_of(frame: pd.DataFrame, with_salts: bool) -> Sheet:
-    headings = []
-    columns = []
-    salts = []
-    for key, column in frame.items():
-        heading = str(key)
-        is_salt = with_salts and formula_of(key) in SALTS
-        is_numeric = column.dtype.kind in "fiu" and (is_salt or bool(quantity(heading)))
-        cells = (
-            column.to_numpy(float, na_value=np.nan)
-            if is_numeric
-            else column.to_numpy(object, na_value="")
-        )
-        if is_salt:
-            name = formula_of(key) or ""
-            if SALTS[name].cation not in SOLUTES:
-                raise ValueError(f"{name} cannot be analysed: only `activity` knows its cation")
-            salts.append(Column(heading, heading, Label(name), cells))
-        else:
-            headings.append(Heading(heading))
-            columns.append(cells)
-    is_named = any(role(heading) == "sample" for heading in headings)
-    sheet = from_columns(
-        headings, columns, None if is_named else frame.index.to_numpy(), in_file=False
-    )
-    return replace(sheet, columns=(*sheet.columns, *salts))
-
-
-def samples_from(samples: Any, units: str | None, temperature_c: float | None) -> pd.DataFrame:
-    """`read_samples` for a DataFrame, one row of it, or a dict. It keeps their index and notes."""
+def sheet_of(samples: Any) -> tuple[Sheet, pd.Index]:
+    """A DataFrame, one row of it, or a dict, as a sheet; and its index."""
     frame = _as_frame(samples)
     # Beside a laboratory's ions, a column NaCl or CaCO3 is a sum, and not one more solute.
     with_salts = isinstance(samples, Mapping) or not ions_named(frame.columns)
-    sheet = _sheet_of(frame.drop(columns=[ASSUMED_C, COMPUTED], errors="ignore"), with_salts)
-    stored = dict(sheet.stored)
-    if ASSUMED_C in frame:
-        stored[ASSUMED_C] = pd.to_numeric(frame[ASSUMED_C], errors="coerce").to_numpy(
-            float, na_value=np.nan
-        )
-    if COMPUTED in frame:
-        stored[COMPUTED] = frame[COMPUTED].to_numpy(dtype=object, na_value="")
-    sheet = replace(sheet, stored=stored)
-    if "notes" in frame:
-        sheet = replace(sheet, notes=frame["notes"].to_numpy(dtype=object, na_value=""))
-    numbers = numbers_from(sheet, units, decimal=None)
-    table, messages = table_from(numbers, temperature_c)
-    for message in messages_on(numbers, messages):
-        tell(message)
-    return table.set_axis(frame.index)
+    columns = []
+    for key, series in frame.items():
+        heading = Heading(str(key))
+        salt = SALTS.get(formula_of(key) or "") if with_salts else None
+        if salt and salt.cation not in SOLUTES:
+            raise ValueError(
+                f"{formula_of(key)} cannot be analysed: only `activity` knows its cation"
+            )
+        if series.dtype.kind in "fiu" and (salt or quantity(heading) or key == ASSUMED_C):
+            cells = series.to_numpy(float, na_value=np.nan)
+        else:
+            cells = series.to_numpy(object, na_value="")
+        found = Label(formula_of(key) or "") if salt else label(heading)
+        columns.append(Column(heading, found, cells, takes_flag=False))
+    return Sheet(tuple(columns), index=frame.index.to_numpy()), frame.index

@@ -8,6 +8,7 @@ Dune   reject  ICP     Na       1150        Stream sets two waters apart.
 """
 
 import re
+from collections.abc import Iterable, Iterator
 from enum import Enum, auto
 from typing import NamedTuple
 
@@ -16,21 +17,26 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from brinelib.lab.reader.files.flags import column_flag
-from brinelib.lab.reader.layouts.sheet import Cells
-from brinelib.lab.reader.words.cells import is_number
+from brinelib.lab.reader.layouts.long_table import Table
+from brinelib.lab.reader.layouts.sheet import ONE_WATER, Gathered
+from brinelib.lab.reader.words.cells import Cells, Kind, is_number, kind_of
 from brinelib.lab.reader.words.headings import (
+    LANDMARKS,
+    MAJOR,
     MAJOR_ANIONS,
     MAJOR_CATIONS,
+    SAMPLING,
     Heading,
     identifies,
+    is_blank,
+    is_of_a_result,
     role,
 )
-from brinelib.lab.reader.words.vocabulary import has_word, listed, words_of
+from brinelib.lab.reader.words.vocabulary import has_word, listed, squashed, words_of
 
 Numbering = NDArray[np.int_]
 
 _COMMENT = words_of("comment")
-_OF_A_RESULT = words_of("of a result") | _COMMENT
 _PLACE_OR_TIME = [word for word, meaning in words_of("identity").items() if meaning != "name"]
 _PLACE_OR_TIME += words_of("sampling")
 _DATE = re.compile(
@@ -48,7 +54,8 @@ class Other(NamedTuple):
 
     heading: Heading
     cells: Cells
-    may_be_names: bool = False  # It stands where names would, and no column is headed as them.
+    may_be_names: bool  # It stands where names would, and no column is headed as them.
+    is_of_a_result: bool  # It says how or when a result was got, and not which water it is of.
 
 
 class _Verdict(Enum):
@@ -58,11 +65,11 @@ class _Verdict(Enum):
     DIFFERENT_WATERS = auto()
 
 
-def is_of_a_result(heading: Heading) -> bool:
-    """Whether a heading speaks of how a result was got: its method, its limit, its laboratory."""
-    if role(heading) == "sample" or has_word(heading.name, ["depth", "point"]):
-        return False
-    return has_word(heading.name, _OF_A_RESULT)
+def without_gaps(texts: Cells) -> Cells:
+    """Texts with "NA" and the like made empty, as they were before an export."""
+    codes, distinct = pd.factorize(texts)
+    is_gap = [len(text) < 5 and kind_of(text) == Kind.MISSING for text in distinct]
+    return np.where(np.array(is_gap, dtype=bool)[codes], "", texts)
 
 
 def numbered(*columns: NDArray) -> Numbering:
@@ -142,10 +149,12 @@ def _verdict(other: Other, results: pd.DataFrame) -> _Verdict:
     heading = other.heading
     if heading.by_caller and identifies(heading):
         return _Verdict.DIFFERENT_WATERS
-    parts_repeats = _parts_repeats(results) and not _is_running_number(results)
+    # A second pH is no second analysis, where only the method or the record's date differs.
+    telling = results[results["quantity"].isin(LANDMARKS)] if other.is_of_a_result else results
+    parts_repeats = _parts_repeats(telling) and not _is_running_number(results)
     if has_word(heading.name, _COMMENT) and _most_whole_waters(results[results["cell"] != ""]) > 1:
         return _Verdict.IN_DOUBT
-    if is_of_a_result(heading):  # "Analysis no." can still number whole analyses.
+    if other.is_of_a_result:  # "Analysis no." can still number whole analyses.
         if _most_whole_waters(results) < 2:
             return _Verdict.SAME_WATER
         return _Verdict.IN_DOUBT if parts_repeats else _Verdict.PROBABLY_SAME
@@ -169,23 +178,76 @@ def _flags(others: list[Other]) -> str:
     return " ".join(column_flag(other.heading.typed, "identity") for other in others)
 
 
-def samples_of(
-    keys: list[Cells], others: list[Other], results: pd.DataFrame
-) -> tuple[Numbering, list[str]]:
-    """Each result's sample, and any message.
+def _others(table: Table, kept: Numbering, taken: Iterable[int]) -> Iterator[Other]:
+    """The columns that may show that results are of different waters."""
+    settled = {*taken, *map(table.roles.get, SAMPLING)}
+    settled.discard(table.roles.get("medium"))  # Rain and brine are two waters.
+    is_dated = "date" in table.roles and not is_blank(table.texts(table.roles["date"]))
+    for k, heading in enumerate(table.header):
+        if k not in settled and heading and not heading.is_left_out:
+            may_be_names = "sample" not in table.roles and k < table.roles["analyte"]
+            # A sample is taken once, so any further date is one of record-keeping.
+            is_record = is_dated and has_word(heading.name, ["date", "datum", "fecha"])
+            is_record &= not has_word(heading.name, ["sampl", "collect", "activity"])
+            cells = without_gaps(table.filled(k)[kept])
+            yield Other(heading, cells, may_be_names, is_record or is_of_a_result(heading))
 
-    `keys` are the names, dates, times and depths. `results` has each row's ``quantity`` (empty if
-    it is not used), its ``value``, and an ``analysis`` that is the same for repeats.
+
+def _check_one_water(results: pd.DataFrame) -> None:
+    """Refuse a table without names that holds one report under another.
+
+    Na   230   mg/L
+    Cl   355   mg/L
+    Na   460   mg/L        Nothing but the repeats shows that another water starts here.
+    Cl   710   mg/L
     """
+    is_name = any(role(heading) == "sample" for heading in results["heading"].unique())
+    ions = results[results["quantity"].isin(LANDMARKS) & (results["value"] != "")]
+    values = ions.groupby(["sample", "quantity", "analysis"])["value"].nunique()
+    repeated = list(values[values > 1].index.unique("quantity"))
+    if is_name or len(repeated) > 1:
+        sign = "a row of results names a sample" if is_name else f"{listed(repeated)} repeat"
+        raise ValueError(
+            f"{sign}, so this may be a second table, and no column tells the waters apart; add a "
+            "column headed Sample, or give each its own file"
+        )
+
+
+def _gathered(table: Table, kept: Numbering, results: pd.DataFrame) -> Gathered | None:
+    """Which samples have no cause for repeats to disagree, such as a second method."""
+    names = table.header[table.roles["sample"]]
+    if squashed(names.name) == squashed(ONE_WATER):
+        return None
+    samples = results["sample"].to_numpy()
+    is_major = results["quantity"].isin(MAJOR).to_numpy()
+    repeats = numbered(samples, results["analysis"].to_numpy())
+    _, firsts = np.unique(repeats, return_index=True)
+    is_open_to_doubt = np.ones(samples.max() + 1, dtype=bool)
+    for k, heading in enumerate(table.header):
+        if heading.is_left_out or has_word(heading.name, ["method", "metodo", "meth"]):
+            cells = table.texts(k)[kept]
+            is_open_to_doubt[samples[is_major & (cells != cells[firsts][repeats])]] = False
+    return Gathered(names.typed, is_open_to_doubt)
+
+
+def samples_of(
+    table: Table, kept: Numbering, results: pd.DataFrame, taken: Iterable[int]
+) -> tuple[Numbering, Gathered | None, list[str]]:
+    """The sample of each `kept` row, the doubts that only values can settle, and any messages.
+
+    `results` has each such row's ``quantity`` (empty if it is not used), its ``value``, and an
+    ``analysis`` that is the same for repeats. The columns that make up a result are `taken`.
+    """
+    keys = [table.filled(table.roles.get(name))[kept] for name in SAMPLING]
     samples = numbered(*keys)
     found: dict[_Verdict, list[Other]] = {verdict: [] for verdict in _Verdict}
 
     def rank(other: Other) -> tuple[bool, bool]:
         """What is known goes first, since it may leave the rest with nothing to tell apart."""
-        names_a_water = identifies(other.heading) and not is_of_a_result(other.heading)
+        names_a_water = identifies(other.heading) and not other.is_of_a_result
         return not other.heading.by_caller, not names_a_water
 
-    for other in sorted(others, key=rank):
+    for other in sorted(_others(table, kept, taken), key=rank):
         verdict = _judged(other, samples, results)
         found[verdict].append(other)
         if verdict in (_Verdict.DIFFERENT_WATERS, _Verdict.IN_DOUBT):
@@ -204,4 +266,9 @@ def samples_of(
             f"joined results that differ in {listed(other.heading.typed for other in joined)}; "
             f"if they are different waters, give {_flags(joined[:1])}"
         )
-    return samples, messages
+    if "sample" not in table.roles:
+        _check_one_water(results.assign(sample=samples))
+        return samples, None, messages
+    if (keys[0] != table.texts(table.roles["sample"])[kept]).any():
+        messages.append("took each result without a name to be of the sample named above it")
+    return samples, _gathered(table, kept, results.assign(sample=samples)), messages

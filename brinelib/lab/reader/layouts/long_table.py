@@ -10,18 +10,19 @@ from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from brinelib.lab.reader.files.flags import column_flag
 from brinelib.lab.reader.files.grid import Grid
-from brinelib.lab.reader.layouts import grouping
-from brinelib.lab.reader.layouts.sheet import Cells
-from brinelib.lab.reader.words.cells import Kind, has_results, holds_units, is_number, kind_of
+from brinelib.lab.reader.words.cells import Cells, has_results, holds_units, is_number
 from brinelib.lab.reader.words.headings import (
     LANDMARKS,
     Heading,
     heading_of,
     identifies,
     ions_named,
+    is_blank,
+    is_of_a_result,
     quantity,
     role,
     role_columns,
@@ -51,7 +52,7 @@ class Table:
             self._plain[k] = np.array(plain, dtype=object)[codes]
         return self._plain[k]
 
-    def filled_rows(self, k: int | None) -> grouping.Numbering:
+    def filled_rows(self, k: int | None) -> NDArray[np.int_]:
         """For each row, the one whose cell holds for it: a name or date is often written once.
 
         A   3 May   Na
@@ -66,13 +67,6 @@ class Table:
         return self.texts(k)[self.filled_rows(k)]
 
 
-def without_gaps(texts: Cells) -> Cells:
-    """Texts with "NA" and the like made empty, as they were before an export."""
-    codes, distinct = pd.factorize(texts)
-    is_gap = [len(text) < 5 and kind_of(text) == Kind.MISSING for text in distinct]
-    return np.where(np.array(is_gap, dtype=bool)[codes], "", texts)
-
-
 def _ask_for_values(header: list[Heading], body: Cells, analyte_at: int) -> ValueError:
     """The refusal of a table whose column of results has a heading that is not known."""
     variety = {
@@ -82,7 +76,7 @@ def _ask_for_values(header: list[Heading], body: Cells, analyte_at: int) -> Valu
     }
     candidates = [k for k in variety if variety[k]]
     # A limit or a method's number is numeric too, and varies less.
-    candidates.sort(key=lambda k: (grouping.is_of_a_result(header[k]), -variety[k]))
+    candidates.sort(key=lambda k: (is_of_a_result(header[k]), -variety[k]))
     cure = "name it as the value with --column, or columns= in Python"
     if candidates:
         guess = header[candidates[0]].typed
@@ -96,8 +90,8 @@ def _spare_name_column(header: list[Heading], body: Cells, analyte_at: int) -> i
     """The first column to the left of the analytes that could name the samples."""
     for k, heading in enumerate(header[:analyte_at]):
         is_running_number = len(set(body[:, k])) == len(body) > len(set(body[:, analyte_at])) > 1
-        is_other = role(heading) or heading.is_left_out or grouping.is_of_a_result(heading)
-        if not (is_other or is_running_number):
+        is_other = role(heading) or heading.is_left_out or is_of_a_result(heading)
+        if not (is_other or is_running_number or is_blank(body[:, k])):
             return k
     return None
 
@@ -115,7 +109,7 @@ def _unheaded_units(header: list[Heading], body: Cells, analyte_at: int) -> int 
 
 def _roles(header: list[Heading], body: Cells) -> dict[str, int] | None:
     """The column for each role, if these are the headings of such a table."""
-    roles = role_columns(header)
+    roles = role_columns(header, list(body.T))
     if not roles.keys() & {"value", "sample"} or ions_named(header):
         return None
     is_headed = "analyte" in roles
@@ -133,11 +127,13 @@ def _roles(header: list[Heading], body: Cells) -> dict[str, int] | None:
         if has_repeats and all(header[: analyte_at + 1]) and any(header[analyte_at + 1 :]):
             raise _ask_for_values(header, body, analyte_at)
         return None
-    if "sample" not in roles:
-        if sum(role(heading) == "value" for heading in header) > 1:
-            return None  # Several columns of results, and none of names, are samples side by side.
+    if "sample" not in roles and sum(role(heading) == "value" for heading in header) > 1:
+        return None  # Several columns of results, and none of names, are samples side by side.
+    if "sample" in roles and is_blank(body[:, roles["sample"]]):
+        del roles["sample"]
+    if "sample" not in roles and has_repeats:
         spare = _spare_name_column(header, body, analyte_at)
-        if has_repeats and spare is not None:
+        if spare is not None:
             roles["sample"] = spare
     return roles
 

@@ -8,15 +8,15 @@ Q    SO4        Q   As            or else by the side on which the whole table p
 import re
 from collections import Counter, defaultdict
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from brinelib.lab.reader.files.flags import column_flag
-from brinelib.lab.reader.layouts.sheet import Cells
-from brinelib.lab.reader.words.cells import CELL_WORDS, Kind, has_results, is_number, kind_of
+from brinelib.lab.reader.layouts.sheet import Column
+from brinelib.lab.reader.words.cells import CELL_WORDS, Cells, Kind, has_results, is_number, kind_of
 from brinelib.lab.reader.words.headings import Heading, identifies, label, quantity, role
 from brinelib.lab.reader.words.labels import QUALIFIER_WORDS, QUANTITIES, written
 from brinelib.lab.reader.words.vocabulary import (
@@ -43,22 +43,26 @@ _GENERAL = {*QUALIFIER_WORDS, *words_of("any qualifier")}
 
 
 class Joined(NamedTuple):
-    """A table's body with its qualifiers applied."""
+    """A table's columns with its qualifiers applied."""
 
-    body: Cells
-    owners: dict[int, int | None]  # For each column of qualifiers, that of the values it changed.
+    columns: list[Column]
+    purposes: dict[int, str]  # What each column of qualifiers was taken for.
     messages: list[str]
 
 
-def _is_sentence(remark: str) -> bool:
-    """Whether a remark only starts like a limit, as "<5 m from the road" does."""
+def _is_comment(remark: str) -> bool:
+    """Whether a remark only looks like a non-detect, as "<5 m" does, or says that there is none."""
     limit = remark.lstrip("<>≤≥= ")
-    return limit != remark and len(limit.split()) > 2 and squashed(limit) not in CELL_WORDS
+    if limit == remark or squashed(limit) in CELL_WORDS:
+        return remark.lower() == "nil"
+    unit = limit.lstrip("0123456789.,")
+    is_other_measure = unit != limit and not (has_results([limit]) or role(squashed(unit)))
+    return is_other_measure or bool(label(unit).degrees) or len(limit.split()) > 2
 
 
 def _effect(remark: str) -> str:
     """``"below"`` the limit of detection, ``"void"``, or nothing. A remark may list codes."""
-    if _is_sentence(remark):
+    if _is_comment(remark):
         return ""
     codes = re.split(r"[,;] ?", remark) if len(remark) < 12 else [remark]
     if any(kind_of(code) == Kind.NOT_DETECTED for code in codes):
@@ -67,11 +71,11 @@ def _effect(remark: str) -> str:
     return "void" if is_rejected or remark.startswith((">", "≥")) else ""
 
 
-def qualified(values: Cells, remarks: Cells) -> Cells:
+def _qualified(values: Cells, remarks: Cells) -> Cells:
     """The values, as non-detects or as unreadable wherever their remarks say so."""
     codes, distinct = pd.factorize(remarks)
     effects = np.array([_effect(text_of(remark)) for remark in distinct], dtype=object)[codes]
-    changed = np.where(effects == "below", "ND", values)
+    changed = np.where(effects == "below", "ND", values.astype(object))
     for k in np.flatnonzero(effects == "void"):
         changed[k] = f"{values[k]} ({remarks[k]})"
     return changed
@@ -85,12 +89,12 @@ def _has_effect(remarks: Cells) -> bool:
     return any(map(_effect, _distinct(remarks)))
 
 
-def are_comments(remarks: Cells) -> bool:
+def _are_comments(remarks: Cells) -> bool:
     """Whether some remarks are words and not codes, and none changes a value."""
     return not _has_effect(remarks) and any(len(remark) > 3 for remark in _distinct(remarks))
 
 
-def answer_if_undetected(heading: Heading) -> str:
+def _answer_if_undetected(heading: Heading) -> str:
     """The answer that marks a non-detect, if a heading asks "detected?" or "censored?"."""
     words = spaced(heading.name)
     if quantity(heading) or label(heading).unit:
@@ -104,53 +108,60 @@ def answer_if_undetected(heading: Heading) -> str:
     return "no" if _DETECTED.search(words) else ""
 
 
-def with_answers_as_marks(headings: Sequence[Heading], body: Cells) -> Cells:
-    """A table's body, with "<" wherever a column of yes and no says that nothing was detected.
+def _with_answers_as_marks(column: Column) -> Column:
+    """A column, with "<" wherever its yes or no says that nothing was detected.
 
     Ba    Ba_cen        Analyte   Result   Detect
     0.5   TRUE          Barium    0.5      N
     """
-    questions = [k for k, heading in enumerate(headings) if answer_if_undetected(heading)]
-    if questions:
-        body = body.copy()
-    for k in questions:
-        answers = {cell: _ANSWERS.get(text_of(cell).lower()) for cell in set(body[:, k])}
-        if not any(is_number(cell) for cell, answer in answers.items() if not answer):
-            below = answer_if_undetected(headings[k])
-            marks = {cell: "<" if said == below else "" for cell, said in answers.items() if said}
-            body[:, k] = [marks.get(cell, cell) for cell in body[:, k]]
-    return body
+    below = _answer_if_undetected(column.heading)
+    if not below:
+        return column
+    answers = {cell: _ANSWERS.get(text_of(cell).lower()) for cell in set(column.cells)}
+    if any(is_number(cell) for cell, answer in answers.items() if not answer):
+        return column
+    marks = {cell: "<" if said == below else "" for cell, said in answers.items() if said}
+    return replace(column, cells=np.array([marks.get(c, c) for c in column.cells], dtype=object))
 
 
 def _is_headed_as_qualifiers(heading: Heading) -> bool:
     return role(heading) == "qualifier" or label(heading).is_qualifier
 
 
-def holds_qualifiers(heading: Heading, cells: Cells) -> bool:
+def _holds_qualifiers(column: Column) -> bool:
     """Whether a column is headed as remarks, or holds nothing but marks such as "<"."""
+    heading = column.heading
     if quantity(heading) or heading.is_left_out:
         return False
     if _is_headed_as_qualifiers(heading):
         return True
+    if not all(map(_MARKS.fullmatch, filter(None, map(text_of, column.cells[:200])))):
+        return False  # Most columns are settled here.
     # Under "Aquifer" a U is a name, and under "As (ug/L)" a "<" is that analyte's own result.
-    is_spoken_for = role(heading) or identifies(heading) or label(heading).unit
-    if is_spoken_for and not answer_if_undetected(heading):
+    is_spoken_for = role(heading) or identifies(heading) or column.label.unit
+    if is_spoken_for and not _answer_if_undetected(heading):
         return False
-    if not all(map(_MARKS.fullmatch, _distinct(cells[:200]))):  # Most columns are settled here.
-        return False
-    marks = _distinct(cells)
+    marks = _distinct(column.cells)
     return all(map(_MARKS.fullmatch, marks)) and any(map(_effect, marks))
 
 
-def _holds_values(heading: Heading, cells: Cells) -> bool:
+def _holds_values(column: Column) -> bool:
     """Whether a column is an analyte's: ours or not, and even if it was never measured."""
+    heading = column.heading
     if quantity(heading) or heading.is_left_out:
         return True
     if role(heading) not in ("", "value") or identifies(heading):
         return False
-    if has_results(set(cells)):
-        return True
-    return bool(heading) and all(kind_of(cell) == Kind.MISSING for cell in set(cells))
+    cells = set(column.cells)
+    return has_results(cells) or (bool(heading) and set(map(kind_of, cells)) <= {Kind.MISSING})
+
+
+def _is_about_another_column(heading: Heading) -> bool:
+    """Whether remarks beside a column of results are on a depth, a date or a limit instead."""
+    if heading.by_caller or role(heading) or _answer_if_undetected(heading):
+        return False
+    others = ["depth", "date", "time", "limit", "lod", "loq", "mdl", "uncertainty"]
+    return has_word(heading.name, others)
 
 
 def _subject(text: str) -> list[str]:
@@ -239,39 +250,48 @@ def _neighbour(k: int, side: int, holders: set[int]) -> int:
     return k
 
 
-def _check_not_anothers(heading: Heading, neighbour: Heading) -> None:
-    """Refuse to give an ion the remarks that are headed as something else's, as "As flag" is."""
-    if _is_headed_as_qualifiers(heading) and _own_subject(heading) and quantity(neighbour):
+def _check_not_anothers(column: Column, neighbour: Heading, is_alone: bool) -> None:
+    """Refuse to give an ion the remarks that may be on something else.
+
+    Cl    As flag        Cl    Remarks
+    355   <              355   trace          on arsenic; and perhaps on the whole sample
+    """
+    heading = column.heading
+    has_words = any(
+        _effect(text) and not _MARKS.fullmatch(text) for text in _distinct(column.cells)
+    )
+    is_general = is_alone and has_words and has_word(heading.name, ["remark", "rem", "rmk"])
+    is_anothers = _is_headed_as_qualifiers(heading) and _own_subject(heading)
+    if quantity(neighbour) and (is_general or is_anothers):
+        meaning = f"{written(label(neighbour)._replace(unit=None, basis='', degrees=''))} flag"
+        cure = f"write {meaning!r} after the =" if column.takes_flag else column.advice(meaning)
         raise ValueError(
             f"{heading.typed!r} holds remarks such as '<', but names no column of values; if they "
-            f"are about nothing that is needed, give {column_flag(heading.typed, '')}. If they "
-            f"are about {neighbour.typed!r}, write {_flag_meaning(neighbour)!r} after the ="
+            f"are about nothing that is needed, {column.advice('')}. If they are about "
+            f"{neighbour.typed!r}, {cure}"
         )
 
 
-def _flag_meaning(owner: Heading) -> str:
-    return f"{written(label(owner)._replace(unit=None, basis='', degrees=''))} flag"
-
-
-def _owners_by_position(
-    headings: Sequence[Heading], body: Cells, holders: list[int], named: dict[int, int]
-) -> tuple[dict[int, int], list[str]]:
-    """The column beside each of the other qualifiers that it is about, and what was assumed."""
+def _owners(columns: list[Column], holders: list[int]) -> tuple[dict[int, int], list[str]]:
+    """The column that each qualifier is about, by name or else by place, and what was assumed."""
+    headings = [column.heading for column in columns]
+    named = _owners_by_name(headings, holders)
     are_holders = set(holders)
-    others = (k for k in range(len(headings)) if k not in are_holders)
-    valued = {k for k in others if _holds_values(headings[k], body[:, k])}
+    beside = {_neighbour(k, side, are_holders) for k in holders for side in _SIDES}
+    valued = {k for k in beside if k in range(len(columns)) and _holds_values(columns[k])}
     usual_sides = _usual_sides(headings, holders, named, valued)
-    owners = {}
+    families = Counter(_family(headings[k]) for k in holders)
+    owners = {k: owner for k, owner in named.items() if _holds_values(columns[owner])}
     assumed: dict[int, list[str]] = {}
     for k in holders:
         # One that is headed with an ion, and yet has no owner, is about an ion that is absent.
-        if k in named or label(headings[k]).quantity or not _has_effect(body[:, k]):
+        if k in named or columns[k].label.quantity or not _has_effect(columns[k].cells):
             continue
-        side = usual_sides[k] or _side_by_custom(k, body[:, k], valued)
+        side = usual_sides[k] or _side_by_custom(k, columns[k].cells, valued)
         owner = _neighbour(k, side, are_holders)
         if owner not in valued:
             continue
-        _check_not_anothers(headings[k], headings[owner])
+        _check_not_anothers(columns[k], headings[owner], families[_family(headings[k])] == 1)
         owners[k] = owner
         is_guess = usual_sides[k] is None and {k + _LEFT, k + _RIGHT} <= valued
         if quantity(headings[owner]) or is_guess:
@@ -283,24 +303,26 @@ def _owners_by_position(
     return owners, messages
 
 
-def joined(headings: Sequence[Heading], body: Cells) -> Joined:
-    """Apply each column of qualifiers to the values that it is about, and to no others."""
-    body = with_answers_as_marks(headings, body)
-    holders = [k for k, heading in enumerate(headings) if holds_qualifiers(heading, body[:, k])]
-    if not holders:
-        return Joined(body, {}, [])
-    named = _owners_by_name(headings, holders)
-    placed, messages = _owners_by_position(headings, body, holders, named)
-    owner_of = named | placed
+def joined(table: Sequence[Column], values_at: int | None = None) -> Joined:
+    """Apply each column of qualifiers to the values that it is about, and to no others.
 
-    body = body.copy()
-    applied: dict[int, int | None] = {}
+    With one result to a row, all of those are in the column `values_at`.
+    """
+    columns = list(map(_with_answers_as_marks, table))
+    holders = [k for k, column in enumerate(columns) if _holds_qualifiers(column)]
+    if values_at is not None:
+        holders = [k for k in holders if not _is_about_another_column(columns[k].heading)]
+        owners, messages = dict.fromkeys(holders, values_at), list[str]()
+    else:
+        owners, messages = _owners(columns, holders) if holders else ({}, [])
+
+    purposes = {}
     for k in holders:
-        owner = owner_of.get(k)
-        if not _has_effect(body[:, k]):
-            if not are_comments(body[:, k]):
-                applied[k] = None
-        elif owner is not None and _holds_values(headings[owner], body[:, owner]):
-            body[:, owner] = qualified(body[:, owner], body[:, k])
-            applied[k] = owner
-    return Joined(body, applied, messages)
+        if not _has_effect(columns[k].cells):
+            if not _are_comments(columns[k].cells):
+                purposes[k] = "remarks, none of which changes a value"
+        elif k in owners:
+            values = columns[owners[k]]
+            columns[owners[k]] = replace(values, cells=_qualified(values.cells, columns[k].cells))
+            purposes[k] = f"remarks such as '<' on {values.heading.typed or 'the values beside it'}"
+    return Joined(columns, purposes, messages)

@@ -1,23 +1,22 @@
-"""What stage 2 makes: one row a sample, its headings understood, its cells as typed.
+"""Where the layouts meet: a sample to a row, each column under its heading, its cells as typed.
 
 A heading passes through three forms. A `Heading` is its text, with any meaning that the caller gave
 it. A `Label` is what that text says. A `Column` is both of them, with the cells.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from brinelib.core.arrays import Mask
 from brinelib.lab.notes import Remark
 from brinelib.lab.reader.files.flags import column_flag
-from brinelib.lab.reader.words.headings import Heading, label
+from brinelib.lab.reader.words.cells import Cells
+from brinelib.lab.reader.words.headings import Heading, label, quantity
 from brinelib.lab.reader.words.labels import Label
 
-Cells = NDArray[Any]
 #: What the caller may say of the column of names: that all results under one name are of one water.
 ONE_WATER = "one water"
 
@@ -33,37 +32,33 @@ class NoTable(ValueError):
         )
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Column:
     """The cells under one heading, and what that was taken to say."""
 
-    heading: str  # As the file has it, which is what --column takes.
-    words: str  # What was read: any meaning in its place, and any unit from another cell.
+    heading: Heading
     label: Label
     cells: Cells
-    row_units: Cells | None = None  # With one result to a row, each follows its analyte's name.
-    by_caller: bool = False  # The caller has said what it is.
-    takes_flag: bool = False  # --column can pick it out: it is a file's, and no other is so headed.
-    other_headings: tuple[str, ...] = ()  # With one result to a row, its analyte's other spellings.
-    unit_elsewhere: str = ""  # Of an unused column, any unit in another cell. It is not in `words`.
+    row_units: Cells | None = None
+    takes_flag: bool = True  # --column can pick it out: it is a file's, and no other is so headed.
+
+    @property
+    def name(self) -> str:
+        """The quantity that it is one source of."""
+        return "density" if self.label.quantity == "specific gravity" else self.label.quantity
 
     @property
     def shown(self) -> str:
         """What a message calls it."""
-        return self.words if self.heading in self.words else f"{self.heading} ({self.words})"
+        heading = self.heading
+        words = heading.words if quantity(heading) or quantity(heading.name) else heading.name
+        return words if heading.typed in words else f"{heading.typed} ({words})"
 
     def advice(self, meaning: str) -> str:
         """How to give it another `meaning`, or with none to leave it out."""
         if self.takes_flag:
-            return f"give {column_flag(self.heading, meaning)}"
+            return f"give {column_flag(self.heading.typed, meaning)}"
         return f"head it {meaning!r}" if meaning else "delete it"
-
-
-class Aside(NamedTuple):
-    """A column that holds no quantity, and what it was taken for."""
-
-    heading: str
-    purpose: str
 
 
 class Gathered(NamedTuple):
@@ -75,51 +70,36 @@ class Gathered(NamedTuple):
 
 @dataclass(frozen=True)
 class Sheet:
-    """The samples' names, the columns that hold quantities, and all that was left over."""
+    """A table's columns, and all that was left over."""
 
-    names: Cells
     columns: tuple[Column, ...]
-    identity: dict[str, Cells] = field(default_factory=dict)  # Where and when, as text.
-    notes: Cells | None = None  # What an earlier reading, or the caller, said of each sample.
     remarks: tuple[Remark, ...] = ()
     messages: tuple[str, ...] = ()
-    asides: tuple[Aside, ...] = ()
-    unused: tuple[Column, ...] = ()  # Their cells are only the first few that are not empty.
+    asides: tuple[tuple[str, str], ...] = ()  # Headings of no quantity, and what each is for.
+    unused: tuple[Column, ...] = ()  # They need not have a cell for each sample.
     skipped: tuple[str, ...] = ()  # Text between and below the samples.
     titles: tuple[str, ...] = ()
     delimiter: str = ","
     layout: str = "a sample to a row"
-    stored: dict[str, Cells] = field(default_factory=dict)  # The results in a table of our own.
     gathered: Gathered | None = None
+    index: Cells | None = None  # A DataFrame's. A file has none.
+    # `values.columns` takes the rest out of the columns, and leaves only quantities there.
+    names: Cells = field(default_factory=lambda: np.empty(0))
+    identity: dict[str, Cells] = field(default_factory=dict)  # Where and when, as text.
+    notes: Cells | None = None  # What an earlier reading, or the caller, said of each sample.
+    stored: dict[str, Cells] = field(default_factory=dict)  # The results in a table of our own.
 
 
-def column_of(
-    heading: Heading, cells: Cells, row_units: Cells | None = None, takes_flag: bool = True
-) -> Column:
+def column_of(heading: Heading, cells: Cells, row_units: Cells | None = None) -> Column:
     """The cells under a heading."""
-    found = label(heading)
-    return Column(
-        heading.typed, heading.words, found, cells, row_units, heading.by_caller, takes_flag
-    )
+    return Column(heading, label(heading), cells, row_units)
 
 
-def unused_column(heading: Heading, cells: Cells, takes_flag: bool = True) -> Column:
-    """A column that is not used, with enough cells to show a decimal mark or what it holds."""
-    column = column_of(heading, cells[cells != ""][:100], takes_flag=takes_flag)
-    return replace(column, words=heading.name, unit_elsewhere=heading.unit)
+def as_names(heading: Heading) -> Heading:
+    """The heading of a column that its layout shows to hold the samples' names."""
+    return replace(heading, meaning="sample", by_caller=True)
 
 
 def names_of(cells: Iterable[Any]) -> Cells:
     """Cells as they were typed, less any padding."""
     return np.array([str(cell).strip().replace("\r", "\n") for cell in cells], dtype=object)
-
-
-def identity_from(columns: Sequence[tuple[Heading, Cells]]) -> dict[str, Cells]:
-    """Columns as text, each under a name that nothing else in the result has."""
-    identity: dict[str, Cells] = {}
-    for heading, cells in columns:
-        name = heading.typed
-        while name in (*identity, "sample", "notes"):
-            name += " (2)"
-        identity[name] = names_of(cells)
-    return identity

@@ -1,4 +1,4 @@
-"""Stage 2, for a table with a sample to a column. It is trimmed, turned, and read as a wide one."""
+"""A table with a sample to a column. It is trimmed, turned, and read as a wide one."""
 
 import re
 from dataclasses import replace
@@ -7,15 +7,17 @@ import numpy as np
 
 from brinelib.lab.reader.files.grid import SEARCHED, Grid
 from brinelib.lab.reader.layouts import qualifiers, wide
-from brinelib.lab.reader.layouts.sheet import Cells, Column, Sheet
-from brinelib.lab.reader.words.cells import has_results
+from brinelib.lab.reader.layouts.sheet import Column, Sheet, as_names, column_of
+from brinelib.lab.reader.words.cells import Cells, has_results, with_unit
 from brinelib.lab.reader.words.headings import (
-    Heading,
     heading_of,
     identifies,
     ions_named,
+    is_general,
+    is_no_sample,
     is_unit,
     label,
+    may_be_footnote,
     quantity,
     role,
 )
@@ -78,6 +80,26 @@ def _rows_above(values: Cells, first_measured: int) -> list[int]:
     return [k for k in range(first_measured) if filled[k] > filled.max() / 2]
 
 
+def _is_sparse_row(heading: object, cells: Cells) -> bool:
+    """Whether a row with few cells is the table's all the same: a date, or an empty analyte."""
+    has_own_unit = any(map(is_unit, cells[:9])) and not is_general(heading)
+    return has_own_unit or (identifies(heading) and (cells != "").any())
+
+
+def _analytes(headings: Cells, values: Cells) -> list[int]:
+    """The rows of quantities. A title may read like one, but has no results, and comes first.
+
+    Sulfate as S                   a title
+    Analyte   A     B
+    Li                             an analyte
+    SO4       32    64
+    """
+    named = [k for k, heading in enumerate(headings) if quantity(heading)]
+    first = next((k for k in named if has_results(values[k])), named[0])
+    top = next((k for k in _rows_above(values, first) if k not in named), 0)
+    return [k for k in named if k >= top]
+
+
 def _name_row(headings: Cells, values: Cells, above: list[int]) -> int | None:
     """The row that names the samples. It must differ from one to the next.
 
@@ -107,6 +129,14 @@ def _rows_below(headings: Cells, values: Cells, measured: list[int]) -> list[int
     return rows
 
 
+def _may_be_text(k: int, headings: Cells, values: Cells, measured: list[int]) -> bool:
+    """Whether an empty analyte, before or after all that have results, may be a note on them."""
+    if (values[k] != "").any() or not may_be_footnote(heading_of(headings[k])):
+        return False
+    sides = ([j for j in measured if j < k], [j for j in measured if j > k])
+    return not all(has_results(values[side].ravel()) for side in sides)
+
+
 def _unit_in(cell: object) -> str:
     return next((word for word in re.split("[ ()]", str(cell)) if is_unit(word)), "")
 
@@ -124,6 +154,8 @@ def _with_units_of_sections(cells: Cells, headings_at: int, start: int) -> Cells
         heading = heading_of(row[headings_at])
         is_section = heading and line_of(row) == heading.typed and not quantity(heading)
         if is_section:
+            if _unit_in(heading) and not is_general(heading):  # It may be an empty analyte.
+                continue
             unit = _unit_in(heading)
             if unit:  # It is used up, and so is no title for the whole table.
                 row[headings_at] = ""
@@ -134,60 +166,41 @@ def _with_units_of_sections(cells: Cells, headings_at: int, start: int) -> Cells
     return cells
 
 
-def _qualifiers_joined(values: Cells, tops: Cells) -> tuple[qualifiers.Joined, list[Heading]]:
-    """The samples' values with their qualifiers applied, and the headings that decided it.
+def _qualifiers_joined(values: Cells, tops: Cells) -> qualifiers.Joined:
+    """The samples' columns, with any qualifiers that stand beside them applied.
 
     Analyte  A    Q    B    Q
     Na       230       460
     SO4      96   U    96
     """
     # A sample's name must not be read as a heading: a well may be called K or Na.
-    header = [
-        heading_of(top) if role(top) or label(top).is_qualifier else Heading("") for top in tops
-    ]
-    return qualifiers.joined(header, values), header
+    header = [heading_of(top if role(top) or label(top).is_qualifier else "") for top in tops]
+    return qualifiers.joined(list(map(column_of, header, values.T)))
 
 
 def _lacks_unit(column: Column) -> bool:
-    return column.label.quantity in SOLUTES and column.row_units is None and not column.label.unit
+    return quantity(column.heading) in SOLUTES and not column.label.unit
 
 
-def _as_one_sample(sheet: Sheet, in_units: list[int]) -> Sheet:
-    """One sample that is given in several units. Each is one more column for every quantity.
+def _with_units_from_names(sheet: Sheet, names: Column) -> Sheet:
+    """A sheet whose samples are headed by units, as in "Well 1 (g/L)", or by nothing but units.
 
     Ion   mg/L   meq/L
-    Na    230    10
+    Na    230    10        This is one sample, with two columns for every quantity.
     Cl    355    10
     """
-    columns = []
-    for column in sheet.columns:
-        for k in in_units:
-            takes_flag = column.takes_flag and len(in_units) == 1
-            part = replace(column, cells=column.cells[[k]], takes_flag=takes_flag)
-            if _lacks_unit(column):
-                words = f"{column.words} {_unit_in(sheet.names[k]) or sheet.names[k]}"
-                part = replace(part, words=words, label=label(words))
-            elif column.row_units is not None:
-                part = replace(part, row_units=column.row_units[[k]])
-            columns.append(part)
-    return replace(
-        sheet,
-        names=np.array(["1"], dtype=object),
-        columns=tuple(columns),
-        identity={name: cells[:1] for name, cells in sheet.identity.items()},
-        notes=None if sheet.notes is None else sheet.notes[:1],
-        skipped=(*sheet.skipped, *np.delete(sheet.names, in_units)),
-        remarks=(),
-    )
-
-
-def _with_units_from_names(sheet: Sheet) -> Sheet:
-    """A sheet whose samples are headed by units, as in "Well 1 (g/L)", or by nothing but units."""
-    units = np.array([_unit_in(name) or name for name in sheet.names], dtype=object)
-    in_units = [k for k, name in enumerate(sheet.names) if is_unit(name) and label(name).unit]
-    if 0 in in_units and len(set(units[in_units])) == len(in_units):
-        return _as_one_sample(sheet, in_units)
-    if len(sheet.names) and all(label(name).unit for name in sheet.names):
+    samples = [k for k, name in enumerate(names.cells) if name and not is_no_sample(name)]
+    units = np.array([_unit_in(name) or text_of(name) for name in names.cells], dtype=object)
+    in_units = [k for k in samples if is_unit(names.cells[k]) and label(units[k]).unit]
+    if in_units and in_units[0] == samples[0] and len(set(units[in_units])) == len(in_units):
+        columns = [replace(names, cells=np.array(["1"], dtype=object))]
+        for column in filter(lambda column: column is not names, sheet.columns):
+            for k in in_units if quantity(column.heading) else in_units[:1]:
+                heading = with_unit(column.heading, units[k] if _lacks_unit(column) else "")
+                columns.append(column_of(heading, column.cells[[k]]))
+        skipped = (*sheet.skipped, *map(text_of, np.delete(names.cells, in_units)))
+        return replace(sheet, columns=tuple(columns), skipped=skipped, remarks=())
+    if samples and all(label(name).unit for name in names.cells[samples]):
         columns = [replace(c, row_units=units) if _lacks_unit(c) else c for c in sheet.columns]
         return replace(sheet, columns=tuple(columns))
     return sheet
@@ -203,34 +216,39 @@ def sheet_in(grid: Grid, headings_at: int) -> Sheet:
     start = headings_at + 1  # The first column of values.
     headings = grid.cells[:, headings_at]
     values = grid.cells[:, start:]
-    measured = [k for k, heading in enumerate(headings) if quantity(heading)]
+    measured = _analytes(headings, values)
     first = measured[0]
 
     above = _rows_above(values, first)
-    # A date or a depth is sparse where there are also columns of units and limits.
     between = range(min(above, default=first), first)
-    identity = [k for k in between if identifies(headings[k]) and (values[k] != "").any()]
-    rows = sorted({*above, *identity}) + _rows_below(headings, values, measured)
+    sparse = [k for k in between if _is_sparse_row(headings[k], values[k])]
+    rows = sorted({*above, *sparse}) + _rows_below(headings, values, measured)
     name_row = _name_row(headings, values, above)
     if name_row is not None and (grid.cells[measured, grid.lengths[name_row] :] != "").any():
         raise ValueError("a row has more cells than there are samples; quote numbers with commas")
 
     cells = _with_units_of_sections(grid.cells, headings_at, max(above, default=first))
     tops = values[above[-1]] if above else np.full(values.shape[1], "", dtype=object)
-    joined, header = _qualifiers_joined(cells[first:, start:], tops)
-    cells[first:, start:] = joined.body
+    joined = _qualifiers_joined(cells[first:, start:], tops)
+    for k, column in enumerate(joined.columns):
+        cells[first:, start + k] = column.cells
+    if name_row is not None and headings[name_row]:
+        cells[name_row, headings_at] = as_names(heading_of(headings[name_row]))
 
-    turned = np.delete(cells[rows].T, [start + k for k in joined.owners], axis=0)
-    names_at = None if name_row is None else rows.index(name_row)
-    sheet = wide.sheet_in(Grid(turned, np.full(len(turned), len(rows))), headings_at, names_at)
+    turned = np.delete(cells[rows].T, [start + k for k in joined.purposes], axis=0)
+    sheet = wide.sheet_in(Grid(turned, np.full(len(turned), len(rows))), headings_at)
     # What the turned table has above its headings stood to their left, and may be a sample.
     to_the_left = [line_of(row) for row in turned[:headings_at] if has_results(row)]
+    in_doubt = [k for k in measured if _may_be_text(k, headings, values, measured)]
+    text = np.delete(cells, [k for k in rows if k not in in_doubt], axis=0)
     sheet = replace(
         sheet,
         messages=(*joined.messages, *sheet.messages),
-        asides=(*sheet.asides, *wide.qualifier_asides(header, joined.owners)),
+        asides=(*sheet.asides, *((text_of(tops[k]), why) for k, why in joined.purposes.items())),
         skipped=(*to_the_left, *sheet.skipped),
-        titles=tuple(map(line_of, np.delete(cells, rows, axis=0)[:SEARCHED])),
+        titles=tuple(map(line_of, text[:SEARCHED])),
         layout="a sample to a column",
     )
-    return _with_units_from_names(sheet)
+    if name_row is None:
+        return sheet
+    return _with_units_from_names(sheet, sheet.columns[rows.index(name_row)])

@@ -1,29 +1,24 @@
-"""Stage 2, its last step: deciding what each column of a plain table is for."""
+"""Deciding what each column of a sheet is for."""
 
 import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
-from enum import Enum
+from enum import StrEnum
 
 import numpy as np
 
-from brinelib.lab.reader.layouts.sheet import (
-    Aside,
-    Cells,
-    Sheet,
-    column_of,
-    identity_from,
-    unused_column,
-)
-from brinelib.lab.reader.values import stored
-from brinelib.lab.reader.words.cells import holds_units
+from brinelib.core.formulas import SALTS
+from brinelib.lab.reader.layouts import qualifiers
+from brinelib.lab.reader.layouts.sheet import Column, NoTable, Sheet, column_of, names_of
+from brinelib.lab.reader.values import rows, stored
+from brinelib.lab.reader.words.cells import Cells, holds_units
 from brinelib.lab.reader.words.headings import (
     Heading,
     identifies,
+    is_blank,
     is_notes,
     is_unit,
-    label,
     quantity,
     role_columns,
 )
@@ -31,7 +26,7 @@ from brinelib.lab.reader.words.labels import SOLUTES
 from brinelib.lab.reader.words.vocabulary import spaced, squashed, text_of
 
 
-class Purpose(Enum):
+class Purpose(StrEnum):
     """What a column is for, in the words of ``--explain``."""
 
     NAMES = "the samples' names"
@@ -45,15 +40,13 @@ class Purpose(Enum):
     EMPTY = "empty"
 
 
-def _unit_column(headings: list[Heading], columns: Sequence[Cells]) -> int | None:
-    """The column headed as units, or else one that has them under no heading or one word."""
-    roles = role_columns(headings)
-    if "unit" in roles:
-        return roles["unit"]
-    for k, (heading, cells) in enumerate(zip(headings, columns, strict=True)):
+def _unheaded_units(columns: Sequence[Column]) -> int | None:
+    """A column that has units under no heading, or under one word that is not known."""
+    for k, column in enumerate(columns):
+        heading, cells = column.heading, column.cells
         if not heading and len(cells) and is_unit(cells[0]):
             return k
-        is_one_unknown_word = heading.typed.isalpha() and label(heading).unknown.isalpha()
+        is_one_unknown_word = heading.typed.isalpha() and column.label.unknown.isalpha()
         if is_one_unknown_word and not heading.by_caller and holds_units(cells[:20]):
             return k
     return None
@@ -66,103 +59,125 @@ def _is_yttrium(heading: Heading, headings: list[Heading]) -> bool:
     return not any(re.search(r"\bx\b", spaced(other.name)) for other in headings)
 
 
-def _purposes_in_any_table(headings: list[Heading], columns: Sequence[Cells]) -> list[Purpose]:
-    purposes: list[Purpose] = []
-    for heading, cells in zip(headings, columns, strict=True):
+def _purposes(columns: Sequence[Column], of_qualifiers: dict[int, str], is_ours: bool) -> list[str]:
+    """What each column is for, by its heading. In a table of our own, its place counts too.
+
+    sample  molality_Na  si_halite  notes  Crew
+    A       0.01         -5.7              blue
+            quantity     result     notes  copied, like all that follows the notes
+    """
+    headings = [column.heading for column in columns]
+    all_notes = [k for k, heading in enumerate(headings) if is_notes(heading)]
+    notes_at = min(all_notes, key=lambda k: headings[k].name != "notes", default=len(columns))
+    purposes: list[str] = []
+    for k, (heading, column) in enumerate(zip(headings, columns, strict=True)):
+        is_users = is_ours and heading and (k > notes_at or k in all_notes)
         if heading.is_left_out:
             purposes.append(Purpose.LEFT_OUT)
-        elif quantity(heading):
+        elif stored.is_result(heading.name, is_ours):
+            purposes.append(Purpose.RESULT)
+        elif quantity(heading) or column.name in SALTS:
             purposes.append(Purpose.QUANTITY)
-        elif is_notes(heading) and Purpose.NOTES not in purposes:
+        elif k == notes_at:
             purposes.append(Purpose.NOTES)
-        elif identifies(heading) and not _is_yttrium(heading, headings):
+        elif is_users or (identifies(heading) and not _is_yttrium(heading, headings)):
             purposes.append(Purpose.IDENTITY)
-        elif heading or any(map(text_of, cells)):
-            purposes.append(Purpose.UNUSED)
+        elif heading or not is_blank(column.cells):
+            purposes.append(of_qualifiers.get(k, Purpose.UNUSED))
         else:
             purposes.append(Purpose.EMPTY)
     return purposes
 
 
-def _purposes_in_our_table(headings: list[Heading], usual: list[Purpose]) -> list[Purpose]:
-    """The `usual` purposes, mended for a table that this package wrote.
-
-    sample  molality_Na  si_halite  notes  Crew
-    A       0.01         -5.7              blue
-    name    quantity     result     notes  copied, like all that follows the notes
-    """
-    notes_at = [heading.name for heading in headings].index("notes")
-    purposes = []
-    for k, (heading, purpose) in enumerate(zip(headings, usual, strict=True)):
-        if stored.is_result(heading.name):
-            purposes.append(Purpose.RESULT)
-        elif k == notes_at:
-            purposes.append(Purpose.NOTES)
-        elif purpose == Purpose.NOTES or (k > notes_at and heading and purpose == Purpose.UNUSED):
-            purposes.append(Purpose.IDENTITY)
-        else:
-            purposes.append(purpose)
-    return purposes
+def _with_flags_settled(columns: Sequence[Column]) -> tuple[Column, ...]:
+    """The columns, of which none takes a flag that would hit another. An analyte's are as one."""
+    counts = Counter(column.heading.typed for column in columns if column.row_units is None)
+    return tuple(
+        replace(column, takes_flag=False) if counts[column.heading.typed] > 1 else column
+        for column in columns
+    )
 
 
-def _purposes(headings: list[Heading], columns: Sequence[Cells], has_names: bool) -> list[Purpose]:
-    purposes = _purposes_in_any_table(headings, columns)
-    if stored.is_ours(headings):
-        purposes = _purposes_in_our_table(headings, purposes)
-    units_at = _unit_column(headings, columns)
-    if units_at is not None:
-        purposes[units_at] = Purpose.UNITS
-    roles = role_columns(headings)
-    if "sample" in roles and not has_names:
-        purposes[roles["sample"]] = Purpose.NAMES
-    return purposes
+def _identity(columns: Sequence[Column]) -> dict[str, Cells]:
+    """Columns as text, each under a name that nothing else in the result has."""
+    identity: dict[str, Cells] = {}
+    for column in columns:
+        name = column.heading.typed
+        while name in (*identity, "sample", "notes"):
+            name += " (2)"
+        identity[name] = names_of(column.cells)
+    return identity
 
 
-def from_columns(
-    header: list[Heading], columns: Sequence[Cells], names: Cells | None, in_file: bool = True
-) -> Sheet:
-    """A sheet from the whole columns of a file, or of a DataFrame.
-
-    Well    Date    Na    Cl    Unit   Colour   notes
-    A       3 May   230   355   mg/L   brown    leaked
-    names   copied  quantities  units  unused   notes
-    """
-    purposes = _purposes(header, columns, has_names=names is not None)
-    cells_for = dict(zip(purposes, columns, strict=True))  # For those that only one column has.
-    units = cells_for.get(Purpose.UNITS)
-    repeats = Counter(heading.typed for heading in header)
-    used = []
-    unused = []
+def _shared_out(sheet: Sheet, columns: Sequence[Column], purposes: list[str]) -> Sheet:
+    """The sheet with each of the columns where its purpose puts it."""
+    units = columns[purposes.index(Purpose.UNITS)].cells if Purpose.UNITS in purposes else None
+    found: dict[str, list[Column]] = {purpose: [] for purpose in (*Purpose, *purposes)}
     asides = []
-    identity = []
-    results = {}
-    for k, (purpose, cells) in enumerate(zip(purposes, columns, strict=True)):
-        heading = header[k] or Heading(f"number {k + 1} (no heading)")
-        takes_flag = in_file and repeats[heading.typed] == 1
-        if purpose == Purpose.QUANTITY:
-            needs_unit = quantity(heading) in SOLUTES and not label(heading).unit
-            used.append(column_of(heading, cells, units if needs_unit else None, takes_flag))
-        elif purpose == Purpose.UNUSED:
+    for k, (purpose, column) in enumerate(zip(purposes, columns, strict=True)):
+        heading = column.heading
+        if purpose == Purpose.UNUSED:
+            heading = heading or Heading(f"number {k + 1} (no heading)")
             if units is not None and len(units) and not heading.unit:
                 heading = replace(heading, unit=text_of(units[0]))
-            unused.append(unused_column(heading, cells, takes_flag))
-        elif purpose != Purpose.EMPTY:
-            asides.append(Aside(heading.typed, purpose.value))
-        if purpose == Purpose.IDENTITY:
-            identity.append((heading, cells))
-        if purpose == Purpose.RESULT:
-            results[heading.typed] = cells
+            column = replace(column_of(heading, column.cells), takes_flag=column.takes_flag)
+        elif purpose not in (Purpose.QUANTITY, Purpose.EMPTY):
+            asides.append((heading.typed, purpose))
+        elif column.name in SOLUTES and not column.label.unit and column.row_units is None:
+            column = replace(column, row_units=units)
+        found[purpose].append(column)
 
-    if names is None:
-        names = cells_for.get(Purpose.NAMES)
-    if names is None:
-        names = np.arange(1, max(map(len, columns), default=0) + 1).astype(str)
-    return Sheet(
-        names,
-        columns=tuple(used),
-        identity=identity_from(identity),
-        notes=cells_for.get(Purpose.NOTES),
-        asides=tuple(asides),
-        unused=tuple(unused),
-        stored=results,
+    # A few cells are enough to show a decimal mark, or what a column holds.
+    unused = (*found[Purpose.UNUSED], *sheet.unused)
+    return replace(
+        sheet,
+        columns=tuple(found[Purpose.QUANTITY]),
+        identity=_identity(found[Purpose.IDENTITY]),
+        notes=next((column.cells for column in found[Purpose.NOTES]), None),
+        stored={column.heading.typed: column.cells for column in found[Purpose.RESULT]},
+        asides=(*asides, *sheet.asides),
+        unused=tuple(replace(one, cells=one.cells[one.cells != ""][:100]) for one in unused),
     )
+
+
+def sorted_out(sheet: Sheet) -> Sheet:
+    """A layout's sheet, with its samples named and only quantities left among its columns.
+
+    Well    Date    Na    Cl    Cl flag    Unit   Colour   notes
+    A       3 May   230   355   <          mg/L   brown    leaked
+    names   copied  quantities  qualifier  units  unused   notes
+
+    A DataFrame keeps all its rows, since its result must match its index.
+    """
+    if not sheet.columns:
+        raise NoTable
+    headings = [column.heading for column in sheet.columns]
+    is_ours = stored.is_ours(headings)
+    roles = role_columns(headings, [column.cells for column in sheet.columns])
+    names_at = roles.get("sample")
+    if is_ours and Heading("sample") in headings and not headings[names_at or 0].by_caller:
+        names_at = headings.index(Heading("sample"))  # Even if it is empty.
+    elif sheet.index is None and (names_at is None or is_blank(sheet.columns[names_at].cells)):
+        names_at = rows.first_with_names(sheet.columns, otherwise=names_at)
+    if sheet.index is None:
+        sheet = rows.samples_only(sheet, names_at or 0)
+
+    joined = qualifiers.joined(_with_flags_settled(sheet.columns))
+    purposes = _purposes(joined.columns, joined.purposes, is_ours)
+    units_at = roles.get("unit", _unheaded_units(sheet.columns))
+    for k, purpose in ((units_at, Purpose.UNITS), (names_at, Purpose.NAMES)):
+        if k is not None:
+            purposes[k] = purpose
+
+    cells = sheet.columns[names_at or 0].cells
+    if sheet.index is not None:
+        names = sheet.index if names_at is None else cells
+    elif names_at is None:
+        names = np.arange(1, len(cells) + 1).astype(str)
+    else:
+        rows.check_nothing_beside(sheet.columns, names_at)
+        names = names_of(cells)
+    sheet = replace(sheet, names=names, messages=(*sheet.messages, *joined.messages))
+    sheet = _shared_out(sheet, joined.columns, purposes)
+    is_our_csv = is_ours and sheet.index is None and sheet.delimiter
+    return stored.without_apostrophes(sheet) if is_our_csv else sheet

@@ -10,28 +10,17 @@ from typing import NamedTuple
 from brinelib.core.formulas import CHARGE, ION_NAME
 from brinelib.lab.reader.files.flags import column_flag
 from brinelib.lab.reader.layouts.sheet import Column, Sheet
-from brinelib.lab.reader.values.readings import Source, name_of
-from brinelib.lab.reader.values.units import (
-    Fault,
-    UnitProblem,
-    charge_of,
-    conversion,
-    weights,
-)
+from brinelib.lab.reader.values.readings import Source
+from brinelib.lab.reader.values.units import Fault, UnitProblem, charge_of, conversion, weights
 from brinelib.lab.reader.words.cells import is_number
-from brinelib.lab.reader.words.headings import (
-    MAIN_IONS,
-    MAJOR_ANIONS,
-    MAJOR_CATIONS,
-    is_unit,
-    label,
-)
+from brinelib.lab.reader.words.headings import MAIN_IONS, MAJOR, is_unit, label
 from brinelib.lab.reader.words.labels import SOLUTES, Label, read_label, unit_text, written
 from brinelib.lab.reader.words.unit_words import take_basis, take_units
 from brinelib.lab.reader.words.vocabulary import has_word, listed, spaced, words_of
 
 _OTHER_SUBSTANCE = words_of("other substance")
-_MAJOR = (*MAJOR_CATIONS, *MAJOR_ANIONS)
+_LEFT_OPEN = (Fault.MISSING, Fault.WHICH_KG, Fault.SELDOM_BY_MASS)
+_BASIS = "caco3|hco3|sio2|so4|no3|nh4|[nsc]"
 
 
 class Lost(NamedTuple):
@@ -42,7 +31,7 @@ class Lost(NamedTuple):
     taken_for: str  # What that takes for granted, in words that follow "if it is".
 
 
-def likely_meaning(found: Label, odd_words: str = "") -> str:
+def likely_meaning(found: Label) -> str:
     """A heading that would read, and keeps all that is usable in a label. A message offers it."""
     name = found.quantity
     if name == "temperature":
@@ -53,11 +42,12 @@ def likely_meaning(found: Label, odd_words: str = "") -> str:
         return written(Label(name, ph_scale=found.ph_scale))
     unit = found.unit
     if unit is None or (unit.amount == "charge" and not charge_of(name)):
-        is_per_thousand = "ppt" in f"{found.unknown} {odd_words}".lower().split()
-        unit = read_label("g/kg" if is_per_thousand else "mg/L").unit
+        usual = "ueq/L" if found.is_seldom_by_mass and not found.basis else "mg/L"
+        unit = read_label("g/kg" if "ppt" in found.unknown.split() else usual).unit
     elif unit.per == "kg":
         unit = unit._replace(per="water")
-    basis = found.basis if found.basis in weights(name) else ""
+    basis = found.basis or label(_mended(found.unknown)).basis
+    basis = basis if basis in weights(name) else ""
     return written(found._replace(unit=unit, basis=basis, degrees=""))
 
 
@@ -70,7 +60,7 @@ def _unit_guessed(meaning: str) -> str:
 def _advice(meanings: list[tuple[Column, str]]) -> str:
     """How to give each of some columns its meaning, all at once."""
     if all(column.takes_flag for column, _ in meanings):
-        flags = (column_flag(column.heading, meaning) for column, meaning in meanings)
+        flags = (column_flag(column.heading.typed, meaning) for column, meaning in meanings)
         return f"give {' '.join(dict.fromkeys(flags))} (columns= in Python)"
     column, meaning = meanings[0]
     return column.advice(meaning)
@@ -109,13 +99,14 @@ def unit_problem(sources: list[Source], default: Label, needed: bool = True) -> 
 
     # A flag holds for all that is under a heading, so it cannot mend two different units there.
     units_under = Counter(
-        heading for heading, _ in {(s.column.heading, p.words) for s in sources for p in s.parts}
+        heading
+        for heading, _ in {(s.column.heading.typed, p.words) for s in sources for p in s.parts}
     )
     meanings = []
     for source in sources:
         part = source.parts[0]
-        is_left_open = part.fault in (Fault.MISSING, Fault.WHICH_KG)
-        if units_under[source.column.heading] == 1 and (needed or is_left_open):
+        is_left_open = part.fault in _LEFT_OPEN or source.name == "pH"
+        if units_under[source.column.heading.typed] == 1 and (needed or is_left_open):
             found = part.label._replace(quantity=source.column.label.quantity)
             if source.name in (*SOLUTES, "temperature", "density", "pH"):
                 meanings.append((source.column, likely_meaning(found)))
@@ -138,29 +129,32 @@ def refusal_of_shares(columns: list[Column]) -> ValueError:
     )
 
 
-def _with_letter_o(words: str) -> str:
-    """A heading with the zero of S04 or "as CaC03" mended."""
-    return re.sub(r"(?i)(?<=[csni])0(?=[234])", "O", words)
+def _mended(words: str) -> str:
+    """A heading with the zero of S04 mended, and a basis set free as in "NmgL" or "mg_N_L"."""
+    words = re.sub(r"(?i)(?<=[csni])0(?=[234])", "O", words)
+    ending = "[mu](?:g|mol|eq)|pp[mb]|diss|tot|conc"
+    words = re.sub(rf"(?i)(?<![a-z])(?:as)?({_BASIS})(?={ending})", r" as \1 ", words)
+    return re.sub(rf"(?i)([mu]g)[ _.-]?({_BASIS})[ _.]?l(?![a-z])", r"\1 \2/L", words)
 
 
 def resembles(column: Column) -> Label:
     """What an unused heading would say without its unknown words, or with a slip mended."""
     found = column.label
-    words = _with_letter_o(column.words)
-    if not found.unknown or (found.quantity and words == column.words):
+    words = _mended(column.heading.name)
+    if not found.unknown or (found.quantity and words == column.heading.name):
         return found
     first, rest = re.split(r"(?![^\W_])", words, maxsplit=1)
     # Only a cation is safe to guess from its start: "Sulf" may be sulfide, and "Carb" carbon.
     cations = [ion for ion in MAIN_IONS if CHARGE[ion] > 0 and len(first) > 3]
     begun = [ion for ion in cations if ION_NAME[ion].startswith(first.lower())]
-    return label(f"{begun[0] if begun else first}{rest} {column.unit_elsewhere}")
+    return label(f"{begun[0] if begun else first}{rest} {column.heading.unit}")
 
 
 def _may_be_another_thing(column: Column, found: Label) -> bool:
     """Whether the unknown words of a heading could make it another substance, or another unit."""
-    _, text = take_basis(spaced(_with_letter_o(column.words)))
+    _, text = take_basis(spaced(_mended(column.heading.name)))
     _, text = take_units(text)
-    unit = column.unit_elsewhere
+    unit = column.heading.unit
     return bool(
         found.is_qualifier
         or found.fraction == "solid"
@@ -168,6 +162,7 @@ def _may_be_another_thing(column: Column, found: Label) -> bool:
         or has_word(found.unknown, _OTHER_SUBSTANCE)
         or re.search(r"\d", found.unknown)  # Fe(3), Sr 87/86, Na2O
         or re.search(r"/|\bas\b", text)  # A unit or a basis that is not known.
+        or (re.search("[mu](g|mol|eq)|pp[mb]", found.unknown) and not found.unit)
         or (unit and not is_unit(unit) and found.quantity != "pH")
     )
 
@@ -183,28 +178,28 @@ def _suggestion(column: Column, default: Label) -> Lost | None:
     try:
         conversion(found.quantity, found, default)
     except UnitProblem as problem:
-        if problem.fault not in (Fault.MISSING, Fault.WHICH_KG):
+        if problem.fault not in _LEFT_OPEN:
             return None
         meaning = likely_meaning(found)
         return Lost(column, meaning, f"{found.quantity} {_unit_guessed(meaning)}")
     if found.quantity == "temperature" and not found.degrees:
         return Lost(column, "temperature (C)", "the temperature in °C")
-    if column.unit_elsewhere and not label(column.words).has_unit:
+    if column.heading.unit and not label(column.heading.name).has_unit:
         # The flag gives no unit, so that each row keeps its own.
-        own_basis = label(_with_letter_o(column.words)).basis
+        own_basis = label(_mended(column.heading.name)).basis
         found = found._replace(unit=None, degrees="", basis=own_basis)
     return Lost(column, written(found), written(found._replace(unit=None, degrees="")))
 
 
 def lost_columns(sheet: Sheet, default: Label) -> list[Lost]:
     """The unused columns that look like something the sheet lacks."""
-    have = {name_of(column) for column in sheet.columns} | {"specific gravity"}
+    have = {column.name for column in sheet.columns} | {"specific gravity"}
     lost = []
     for column in sheet.unused:
         suggestion = _suggestion(column, default)
         if suggestion and resembles(column).quantity not in have:
             lost.append(suggestion)
-    return sorted(lost, key=lambda one: len(one.column.words))
+    return sorted(lost, key=lambda one: len(one.column.heading.name))
 
 
 def lost_message(lost: list[Lost]) -> str:
@@ -223,7 +218,7 @@ def check_no_major_ion_is_lost(sheet: Sheet, default: Label) -> None:
     Sample   Na (mg/L)   Cl by Mohr (mg/L)
     A        230         355
     """
-    have = {name_of(column) for column in sheet.columns}
+    have = {column.name for column in sheet.columns}
     if have & {"HCO3", "alkalinity", "carbon"}:
         have |= {"HCO3", "alkalinity"}
     if "Na" in have:
@@ -231,7 +226,7 @@ def check_no_major_ion_is_lost(sheet: Sheet, default: Label) -> None:
     meanings: dict[str, tuple[Column, str]] = {}
     for lost in lost_columns(sheet, default):
         found = lost.column.label  # A heading that only resembles an ion, like S04, gets a message.
-        if found.quantity in _MAJOR and found.quantity not in have and found.unit:
+        if found.quantity in MAJOR and found.quantity not in have and found.unit:
             meanings.setdefault(found.quantity, (lost.column, lost.meaning))
     if meanings:
         headings = listed(column.shown for column, _ in meanings.values())

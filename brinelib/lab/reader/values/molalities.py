@@ -1,4 +1,4 @@
-"""Stage 4. From numbers to the table of molalities. The reader's only chemistry is here."""
+"""From numbers to the table of molalities. The reader's only chemistry is here."""
 
 from typing import NamedTuple
 
@@ -54,7 +54,7 @@ def _temperatures(numbers: Numbers, temperature_c: float | None) -> Temperatures
 def _unused_temperature(sheet: Sheet, temperature_c: float) -> str:
     """Why the caller's temperature applies to no sample, and for a table of ours the cure."""
     message = f"did not use {float(temperature_c):g} °C: the table gives every sample a temperature"
-    if any(column.heading == "temperature_c" for column in sheet.columns):
+    if any(column.heading.typed == "temperature_c" for column in sheet.columns):
         message += "; to replace them, add --column temperature_c= (in Python, drop that column)"
     return message
 
@@ -210,7 +210,7 @@ def _with_carbon_sorted_out(
     alkalinity = molality.get("alkalinity", np.full(rows, np.nan))
     has_bicarbonate = np.isfinite(_values(analysed, "HCO3", rows))
     to_derive = np.isnan(alkalinity) & ~has_bicarbonate
-    if any(column.heading == "molality_HCO3" for column in sheet.columns):
+    if any(column.heading.typed == "molality_HCO3" for column in sheet.columns):
         # This was done when the table was made, and holds unless the temperature has changed.
         to_derive |= np.isnan(alkalinity) & t.asked_for
     else:

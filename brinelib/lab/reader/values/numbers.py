@@ -1,7 +1,7 @@
-"""Stage 3. From a sheet's cells to numbers in common units, one column for each quantity."""
+"""From a sheet's cells to numbers in common units, one column for each quantity."""
 
 from collections import Counter
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from brinelib.core.formulas import SALTS
 from brinelib.lab.reader.layouts.sheet import Column, NoTable, Sheet
@@ -11,19 +11,18 @@ from brinelib.lab.reader.values.readings import (
     Reading,
     Source,
     assumptions,
-    name_of,
     read_column,
     with_ph_scales_noted,
 )
-from brinelib.lab.reader.values.titles import default_unit, ions_as_nitrogen
+from brinelib.lab.reader.values.titles import with_defaults
 from brinelib.lab.reader.words.cells import clear_winner, marks_shown
-from brinelib.lab.reader.words.headings import LANDMARKS, label
+from brinelib.lab.reader.words.headings import LANDMARKS, is_unit, label
 from brinelib.lab.reader.words.labels import Label
 
 
 @dataclass(frozen=True)
 class Numbers:
-    """What stage 3 makes: a sheet, a reading for each quantity, and how each was got."""
+    """A sheet, a reading for each quantity, and how each was got."""
 
     sheet: Sheet
     readings: dict[str, Reading]
@@ -35,12 +34,9 @@ class Numbers:
 
 def _largest_likely(column: Column) -> float | None:
     """A bound on a density or a pH, whose values lie within a factor of ten under it."""
-    if column.label.quantity != "density":
-        return {"specific gravity": 3, "pH": 14}.get(column.label.quantity)
-    unit = column.label.unit
-    if unit is None and column.row_units is not None:
-        unit = label(max(map(str, column.row_units), key=len)).unit
-    return 3000 / unit.size if unit else None
+    if column.label.quantity == "density" and column.label.unit:
+        return 3000 / column.label.unit.size
+    return {"specific gravity": 3, "pH": 14}.get(column.label.quantity)
 
 
 def _decimal_marks(sheet: Sheet, decimal: str | None) -> list[str | None]:
@@ -62,15 +58,6 @@ def _decimal_marks(sheet: Sheet, decimal: str | None) -> list[str | None]:
     return [clear_winner(everyone) or clear_winner(own) or usual for own in votes]
 
 
-def _as_nitrogen(sheet: Sheet, ions: set[str]) -> Sheet:
-    """A sheet in which some `ions` are weighed as N, unless their headings say otherwise."""
-    columns = list(sheet.columns)
-    for k, column in enumerate(columns):
-        if name_of(column) in ions:
-            columns[k] = replace(column, label=column.label._replace(usual_basis="n"))
-    return replace(sheet, columns=tuple(columns))
-
-
 def _without_shares(sources: list[Source]) -> tuple[list[Source], list[Source]]:
     """The columns that are concentrations, and those that are shares of the total charge."""
     shares = [source for source in sources if rivals.is_share(source, sources)]
@@ -84,7 +71,7 @@ def _without_shares(sources: list[Source]) -> tuple[list[Source], list[Source]]:
 def _by_quantity(sources: list[Source]) -> dict[str, list[Source]]:
     """Each quantity's columns, best first."""
     by_name: dict[str, list[Source]] = {source.name: [] for source in sources}
-    for source in sorted(sources, key=lambda source: rivals.rank(source.column)):
+    for source in sorted(sources, key=rivals.rank):
         by_name[source.name].append(source)
     return by_name
 
@@ -106,7 +93,8 @@ def _without_unusable(sources: list[Source], default: Label) -> tuple[list[Sourc
         messages.append(f"did not use a column: {hints.unit_problem(lost, default, needed=False)}")
     if spare:
         messages.append(f"did not use a column: {hints.faults_of(spare)}")
-    return usable, messages
+    # Where units come row by row, a sample with no better value must be told what is wrong.
+    return usable + [source for source in spare if source.column.row_units is not None], messages
 
 
 def _said_of(by_name: dict[str, list[Source]], default: Label) -> list[str]:
@@ -128,13 +116,15 @@ def _said_of(by_name: dict[str, list[Source]], default: Label) -> list[str]:
 
 def numbers_from(sheet: Sheet, units: str | None, decimal: str | None) -> Numbers:
     """Read every cell of a sheet. A bad cell costs its row at most; a bad column raises."""
-    if not any(name_of(column) in (*LANDMARKS, *SALTS) for column in sheet.columns):
+    if not any(column.name in (*LANDMARKS, *SALTS) for column in sheet.columns):
         raise NoTable
-    default, messages = default_unit(sheet, units)
+    if units is not None and not (is_unit(units) and label(units).unit):
+        raise ValueError(f"unknown units {units!r}; try mg/L, g/kg, meq/L, ppm, wt% or mol/kgw")
+    sheet, default = with_defaults(sheet, label(units or ""))
     hints.check_no_major_ion_is_lost(sheet, default)
-    sheet = _as_nitrogen(sheet, ions_as_nitrogen(sheet))
     sheet = with_ph_scales_noted(sheet)
 
+    messages = []
     passed_over = []
     sources = []
     for column, mark in zip(sheet.columns, _decimal_marks(sheet, decimal), strict=True):

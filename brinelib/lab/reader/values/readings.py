@@ -1,4 +1,4 @@
-"""Stage 3, for one column: its cells as numbers in our units, and what is wrong with any."""
+"""One column: its cells as numbers in our units, and what is wrong with any."""
 
 import re
 from collections.abc import Iterator
@@ -13,7 +13,7 @@ from brinelib.core.arrays import Floats, Mask
 from brinelib.core.formulas import SALTS
 from brinelib.core.water import ZERO_CELSIUS
 from brinelib.lab.notes import Remark
-from brinelib.lab.reader.layouts.sheet import Aside, Column, Sheet
+from brinelib.lab.reader.layouts.sheet import Column, Sheet
 from brinelib.lab.reader.values.units import Fault, UnitProblem, conversion, with_default
 from brinelib.lab.reader.words.cells import (
     Kind,
@@ -21,8 +21,9 @@ from brinelib.lab.reader.words.cells import (
     gives_ph_scale,
     parse_cell,
     parse_column,
+    with_unit,
 )
-from brinelib.lab.reader.words.headings import LANDMARKS, MAIN_IONS, label
+from brinelib.lab.reader.words.headings import LANDMARKS, MAIN_IONS, MAJOR, label
 from brinelib.lab.reader.words.labels import SOLUTES, Label
 from brinelib.lab.reader.words.unit_words import FORMULAS
 from brinelib.lab.reader.words.vocabulary import folded
@@ -34,7 +35,7 @@ _POSSIBLE = {
     "temperature": (-ZERO_CELSIUS, np.inf),
     "density": (0.7, 2.5),
     "pH": (0.0, 14.0),
-    "alkalinity": (-20.0, 20.0),  # Stage 4 allows a negative one only in an acid water.
+    "alkalinity": (-20.0, 20.0),  # `molalities` allows a negative one only in an acid water.
 }
 _MARINE_PH = (
     "pH is read on the MacInnes scale, but headed as on the total scale or another marine one: "
@@ -86,17 +87,12 @@ class Source:
     @property
     def name(self) -> str:
         """The quantity that it is one source of."""
-        return name_of(self.column)
+        return self.column.name
 
     @property
     def is_unusable(self) -> bool:
         """Whether it has numbers, and none in a unit that can be used."""
         return bool(self.parts) and all(part.fault for part in self.parts)
-
-
-def name_of(column: Column) -> str:
-    """The quantity that a column is one source of."""
-    return "density" if column.label.quantity == "specific gravity" else column.label.quantity
 
 
 def with_ph_scales_noted(sheet: Sheet) -> Sheet:
@@ -107,28 +103,28 @@ def with_ph_scales_noted(sheet: Sheet) -> Sheet:
     8.05   total
     """
     lines = map(folded, sheet.titles + sheet.skipped[:1000])
-    has_ph = any(name_of(column) == "pH" for column in sheet.columns)
+    has_ph = any(column.name == "pH" for column in sheet.columns)
     if has_ph and any(map(_SAYS_MARINE.search, lines)):
         everywhere = np.ones(len(sheet.names), dtype=bool)
         sheet = replace(sheet, remarks=(*sheet.remarks, Remark(everywhere, _MARINE_PH)))
     for column in sheet.columns:
-        if gives_ph_scale(column.heading, column.cells):
+        if gives_ph_scale(column.heading.typed, column.cells):
             is_marine = np.array([label(f"pH {c}").ph_scale != "" for c in column.cells], bool)
             sheet = replace(
                 sheet,
                 columns=tuple(other for other in sheet.columns if other is not column),
-                asides=(*sheet.asides, Aside(column.heading, "the scale of each pH")),
+                asides=(*sheet.asides, (column.heading.typed, "the scale of each pH")),
                 remarks=(*sheet.remarks, Remark(is_marine, _MARINE_PH)),
             )
     return sheet
 
 
 def _parsed(column: Column, mark: str | None) -> Parsed:
-    if mark is None and name_of(column) not in SOLUTES:  # A density is told apart by its size.
+    if mark is None and column.name not in SOLUTES:  # A density is told apart by its size.
         mark = "," if "," in "".join(map(str, column.cells)) else "."
     parsed = parse_column(column.cells, mark)
     unclear = parsed.kinds == Kind.AMBIGUOUS
-    if unclear.any() and name_of(column) in LANDMARKS:
+    if unclear.any() and column.name in LANDMARKS:
         cell = column.cells[unclear.argmax()]
         readings = " or ".join(f"{parse_cell(cell, either).value:g}" for either in ".,")
         raise ValueError(
@@ -142,7 +138,7 @@ def _parts(column: Column, parsed: Parsed) -> Iterator[Part]:
     """The rows of a column by their unit, which may be in its heading, their row or their cell."""
     own = [words for words in (column.row_units, parsed.units) if words is not None]
     if not own:
-        yield Part(np.ones(len(column.cells), dtype=bool), column.words, column.label)
+        yield Part(np.ones(len(column.cells), dtype=bool), column.heading.words, column.label)
         return
     index = pd.MultiIndex.from_arrays([pd.Series(words).fillna("") for words in own])
     codes, groups = index.factorize()
@@ -152,23 +148,23 @@ def _parts(column: Column, parsed: Parsed) -> Iterator[Part]:
             "something else, leave it out with --column, or columns= in Python"
         )
     for code, group in enumerate(groups):
-        texts = [str(text).strip() for text in group]
-        if label(texts[0]).quantity != column.label.quantity:
-            texts.insert(0, column.words)
-        if texts[-1] == "%" and any("%" in text for text in texts[:-1]):
-            texts.pop()  # The heading says which per cent it is.
-        words = " ".join(texts).strip()
-        found = label(words)
+        heading = column.heading
+        if column.row_units is not None:
+            heading = with_unit(heading, group[0])
+        in_cell = "" if parsed.units is None else group[-1]
+        if not (in_cell == "%" and "%" in heading.words):  # The heading says which per cent it is.
+            heading = replace(heading, unit=f"{heading.unit} {in_cell}".strip())
+        found = label(heading)
         if column.label.usual_basis == "n":  # The text around the table may have said so.
             found = found._replace(usual_basis="n")
-        yield Part(codes == code, words, found)
+        yield Part(codes == code, heading.words, found)
 
 
 def _converted(
     column: Column, parsed: Parsed, default: Label
 ) -> tuple[Floats, NDArray[np.int8], list[Part]]:
     """The values in our units, what each is per, and the parts of the column that have numbers."""
-    name = name_of(column)
+    name = column.name
     values = np.full(len(column.cells), np.nan)
     per = np.zeros(len(column.cells), dtype=np.int8)
     needs_unit = (parsed.kinds == Kind.NUMBER) | (parsed.kinds == Kind.FLAGGED)
@@ -195,7 +191,7 @@ def _converted(
 
 def _doubts(column: Column, parsed: Parsed, values: Floats, parts: list[Part]) -> Iterator[Remark]:
     """What to check in cells that are used, or that are passed over without harm."""
-    name = name_of(column)
+    name = column.name
     heading = column.shown.replace("{}", "")
     is_flagged = parsed.kinds == Kind.FLAGGED
     yield Remark(is_flagged, f"check '{{}}' under {heading}, read as a number", column.cells)
@@ -214,17 +210,20 @@ def _doubts(column: Column, parsed: Parsed, values: Floats, parts: list[Part]) -
 
 def _faults(column: Column, parsed: Parsed, values: Floats, parts: list[Part]) -> Iterator[Remark]:
     """The cells that cannot be used."""
-    name = name_of(column)
+    name = column.name
     heading = column.shown.replace("{}", "")
+    fatal = name in ESSENTIAL
     is_unreadable = (parsed.kinds == Kind.UNREADABLE) | (parsed.kinds == Kind.AMBIGUOUS)
-    yield Remark(is_unreadable, f"cannot read '{{}}' under {heading}", column.cells)
+    yield Remark(is_unreadable, f"cannot read '{{}}' under {heading}", column.cells, fatal)
     for part in parts:
         if part.fault:
-            yield Remark(part.rows, f"{part.words!r} {part.fault.value}")
+            yield Remark(part.rows, f"{part.words!r} {part.fault.value}", fatal=fatal)
     low, high = _POSSIBLE.get(name, (0, np.inf))
     what = f"not a possible {name}" if name in _POSSIBLE else "negative"
     is_impossible = (values < low) | (values > high)
-    yield Remark(is_impossible, f"'{{}}' under {heading} is {what}", column.cells)
+    is_trace = name in MAIN_IONS and name not in MAJOR  # Taking off a blank can leave it negative.
+    text = f"'{{}}' under {heading} is {what}"
+    yield Remark(is_impossible, text, column.cells, fatal=fatal and not is_trace)
 
 
 def read_column(column: Column, mark: str | None, default: Label) -> Source:
@@ -237,12 +236,9 @@ def read_column(column: Column, mark: str | None, default: Label) -> Source:
         if not fault.where.any():
             continue
         values[fault.where] = np.nan
-        if name_of(column) in ESSENTIAL:
-            kinds[fault.where] = Kind.UNREADABLE
-            remarks.append(fault._replace(fatal=True))
-        else:
-            kinds[fault.where] = Kind.MISSING
-            remarks.append(fault._replace(text=f"{fault.text}, so it is not used"))
+        kinds[fault.where] = Kind.UNREADABLE if fault.fatal else Kind.MISSING
+        text = fault.text if fault.fatal else f"{fault.text}, so it is not used"
+        remarks.append(fault._replace(text=text))
     return Source(column, Reading(values, kinds, per, tuple(remarks)), tuple(parts))
 
 

@@ -1,4 +1,4 @@
-"""Stage 3, where several columns give one quantity: which is used, and whether they agree."""
+"""Where several columns give one quantity: which is used, and whether they agree."""
 
 import re
 
@@ -8,15 +8,15 @@ from brinelib.core.arrays import Floats, Mask
 from brinelib.lab.notes import Remark
 from brinelib.lab.reader.files.flags import column_flag
 from brinelib.lab.reader.layouts.sheet import ONE_WATER, Column, Sheet
-from brinelib.lab.reader.values.readings import Reading, Source, name_of
+from brinelib.lab.reader.values.readings import Reading, Source
 from brinelib.lab.reader.values.units import charge_of
 from brinelib.lab.reader.words.cells import Kind
 from brinelib.lab.reader.words.headings import (
     LANDMARKS,
     MAIN_IONS,
+    MAJOR,
     MAJOR_ANIONS,
     MAJOR_CATIONS,
-    label,
 )
 from brinelib.lab.reader.words.labels import SOLUTES
 from brinelib.lab.reader.words.vocabulary import has_word, listed
@@ -28,31 +28,30 @@ _BETWEEN_SCALES = 2.0
 _MOST_NA_MOL_KG = 5.2  # 12 % by weight, which is more than saturated NaCl has.
 
 
-def rank(column: Column) -> tuple[int, bool, bool]:
+def rank(source: Source) -> tuple[bool, int, bool, bool]:
     """A column's place among those for its quantity. Between equals, the first in the file wins."""
-    found = column.label
+    found = source.column.label
     is_roundabout = (
         found.is_hardness or found.quantity == "specific gravity" or bool(found.ph_scale)
     )
-    return ("dissolved", "", "total").index(found.fraction), is_roundabout, bool(found.line)
+    fraction = ("dissolved", "", "total").index(found.fraction)
+    return source.is_unusable, fraction, is_roundabout, bool(found.line)
 
 
 def _may_be_saturation_index(column: Column, columns: tuple[Column, ...]) -> bool:
     """Whether "SI" or "si" has no unit of its own, and the other ions are not written like it."""
-    symbol = re.search(r"\b(SI|si)\b", column.heading)
-    if not symbol or name_of(column) != "Si" or column.by_caller or column.label.unit:
-        return False
-    own_rows = () if column.row_units is None else map(label, set(column.row_units))
-    if any(found.quantity and found.unit for found in own_rows):  # One result to a row.
+    symbol = re.search(r"\b(SI|si)\b", column.heading.typed)
+    if not symbol or column.name != "Si" or column.heading.by_caller or column.label.unit:
         return False
     is_alike = str.isupper if symbol[0] == "SI" else str.islower
-    others = [other.heading[:2] for other in columns if name_of(other) in ("Na", "Mg", "Ca", "Cl")]
+    others = [
+        other.heading.typed[:2] for other in columns if other.name in ("Na", "Mg", "Ca", "Cl")
+    ]
     return not (others and all(map(is_alike, others)))
 
 
 def _is_of_the_laboratory(column: Column) -> bool:
-    is_given = column.by_caller or bool(column.other_headings)
-    return has_word(column.heading, ["lab", "labor"]) and not is_given
+    return has_word(column.heading.typed, ["lab", "labor"]) and not column.heading.by_caller
 
 
 def why_not_read(column: Column, columns: tuple[Column, ...]) -> str:
@@ -61,11 +60,11 @@ def why_not_read(column: Column, columns: tuple[Column, ...]) -> str:
     Sr    87Sr    Cl    SI
     8.1   0.709   355   0.4        an isotope's ratio, and a saturation index
     """
-    plain = (name_of(other) for other in columns if not other.label.line)
-    if column.label.line == "mass" and name_of(column) in plain:
+    plain = (other.name for other in columns if not other.label.line)
+    if column.label.line == "mass" and column.name in plain:
         return "it may be an isotope's"
-    if name_of(column) == "temperature" and _is_of_the_laboratory(column):
-        temperatures = (other for other in columns if name_of(other) == "temperature")
+    if column.name == "temperature" and _is_of_the_laboratory(column):
+        temperatures = (other for other in columns if other.name == "temperature")
         if not all(map(_is_of_the_laboratory, temperatures)):
             return "it is the laboratory's, and another column gives the water's"
     if _may_be_saturation_index(column, columns):
@@ -108,7 +107,7 @@ def is_share(source: Source, sources: list[Source]) -> bool:
         both = (values > 0) & (other.reading.values > 0)
         if other.name == source.name and both.any():
             return bool(_are_far_apart(values, other.reading.values)[both].mean() > 0.5)
-    if source.name not in (*MAJOR_CATIONS, *MAJOR_ANIONS):
+    if source.name not in MAJOR:
         return False
     is_cation = source.name in MAJOR_CATIONS
     opposite = MAJOR_ANIONS if is_cation else MAJOR_CATIONS
@@ -126,7 +125,7 @@ def _differ(name: str, best: Reading, other: Reading) -> Mask:
     are_apart = abs(best.values - other.values) > _AGREEMENT.get(name, 0.05 * larger)
     are_far_apart = are_apart & _are_far_apart(best.values, other.values)
     is_telling = other.values != 0  # A zero may be a coarser method's non-detect.
-    if name not in (*MAJOR_CATIONS, *MAJOR_ANIONS):  # For a major ion, it is too much to lose.
+    if name not in MAJOR:  # For a major ion, it is too much to lose.
         is_telling &= best.values != 0
     return is_telling & np.where(best.per == other.per, are_apart, are_far_apart)
 
@@ -140,11 +139,11 @@ def _check_not_two_things(first: Column, second: Column, differ: Mask) -> None:
     has_one_unit = first.row_units is None and second.row_units is None
     are_alike = has_one_unit and weighing(first) == weighing(second)
     are_lines = first.label.line or second.label.line
-    if name_of(first) in MAIN_IONS and are_alike and not are_lines and differ.all():
+    if first.name in MAIN_IONS and are_alike and not are_lines and differ.all():
         # Beside another column for sodium, NA is more likely "not available".
-        doubted, other = (first, second) if first.heading == "NA" else (second, first)
+        doubted, other = (first, second) if first.heading.typed == "NA" else (second, first)
         message = (
-            f"{name_of(first)} is given twice, as {first.shown!r} and {second.shown!r}, and they "
+            f"{first.name} is given twice, as {first.shown!r} and {second.shown!r}, and they "
             f"agree in no sample; to do without {doubted.shown!r}, {doubted.advice('')}"
         )
         if other.takes_flag:

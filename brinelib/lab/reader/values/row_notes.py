@@ -1,4 +1,4 @@
-"""Part of stage 4. What there is to say of each sample, and which cannot be analysed."""
+"""What there is to say of each sample, and which cannot be analysed."""
 
 from collections.abc import Iterator
 

@@ -14,7 +14,8 @@ import pandas as pd
 from brinelib.core.arrays import Floats, Mask
 from brinelib.core.inputs import DEFAULT_C
 from brinelib.lab.notes import Notes, without
-from brinelib.lab.reader.layouts.sheet import Cells, Sheet
+from brinelib.lab.reader.layouts.sheet import Sheet
+from brinelib.lab.reader.words.cells import Cells
 from brinelib.lab.reader.words.headings import Heading
 from brinelib.lab.reader.words.vocabulary import squashed, words_of
 from brinelib.lab.released_notes import without_computed
@@ -31,11 +32,10 @@ def is_ours(headings: list[Heading]) -> bool:
     return "notes" in names and any(name.startswith("molality_") for name in names)
 
 
-def is_result(name: str) -> bool:
-    """Whether a column of such a table was worked out, and so is no input."""
-    if name.startswith("si_") or name.endswith("_sd"):
-        return True
-    return name in (ASSUMED_C, COMPUTED) or squashed(name) in _RESULTS
+def is_result(name: str, in_ours: bool) -> bool:
+    """Whether a column was worked out, and so is no input. Most are known only in such a table."""
+    is_property = name.startswith("si_") or name.endswith("_sd") or squashed(name) in _RESULTS
+    return name in (ASSUMED_C, COMPUTED) or (in_ours and is_property)
 
 
 def _unguarded(cells: Cells) -> Cells:

@@ -19,6 +19,7 @@ class Fault(Enum):
     MISSING = "has no unit"
     WHICH_KG = "does not say kg of what"
     UNKNOWN = "has a unit that is not understood"
+    SELDOM_BY_MASS = "has no unit, and is more often in meq/L or ueq/L than by mass"
     TWO = "has two units"
     UNFIT = "is not in a unit that fits it"
     BASIS = "cannot be expressed as that substance"
@@ -103,6 +104,9 @@ def conversion(name: str, found: Label, default: Label) -> Conversion:
     if found.unknown:
         raise UnitProblem(Fault.UNKNOWN)
     if name not in ("temperature", "density", "specific gravity", "pH"):
+        is_by_mass = default.unit and default.unit.amount == "mass"
+        if found.is_seldom_by_mass and is_by_mass and not (found.unit or found.basis):
+            raise UnitProblem(Fault.SELDOM_BY_MASS)
         return _of_solute(name, with_default(found, default))
     if found.unit is None:
         return _FROM_DEGREES[found.degrees or "C"] if name == "temperature" else Conversion()

@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Iterable
+from dataclasses import replace
 from enum import IntEnum
 from typing import Any, NamedTuple
 
@@ -12,9 +13,10 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from brinelib.core.arrays import Floats
-from brinelib.lab.reader.words.headings import is_unit, label
-from brinelib.lab.reader.words.vocabulary import squashed, words_of
+from brinelib.lab.reader.words.headings import Heading, is_unit, label, quantity
+from brinelib.lab.reader.words.vocabulary import squashed, text_of, words_of
 
+Cells = NDArray[Any]
 CELL_WORDS = words_of("cell")
 # What databases write for "no value".
 _SENTINELS = (-99, -99.9, -99.99, -999, -999.9, -999.99, -9999, -9999.9, -9999.99, -99999, -999999)
@@ -152,6 +154,21 @@ def holds_units(cells: Iterable[Any]) -> bool:
     """Whether some cells are units of concentration, and the rest are empty."""
     texts = {str(cell) for cell in cells} - {""}
     return bool(texts) and all(is_unit(text) and label(text).unit for text in texts)
+
+
+def with_unit(heading: Heading, cell: object) -> Heading:
+    """A heading with the unit or the basis that another cell gives it, unless the caller has."""
+    text, own = text_of(cell), label(heading.name)
+    is_settled = heading.meaning is not None and (own.basis if text[:3] == "as " else own.has_unit)
+    if is_settled or kind_of(cell) == Kind.MISSING:
+        return heading
+    joined = replace(heading, unit=f"{heading.unit} {text}".strip())
+    if quantity(heading) != "pH":
+        return joined
+    # A pH has no unit, whatever is written there. In mV or mg/L it may be something else.
+    found = label(joined)
+    is_doubtful = (found.unit or found.unknown == "mv") and not heading.by_caller
+    return joined if is_doubtful or not (found.unit or found.unknown) else heading
 
 
 def gives_ph_scale(heading: str, cells: Iterable[Any]) -> bool:

@@ -1,12 +1,13 @@
 """A heading, and the questions that the stages ask of one: what it measures, or what it is for."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from brinelib.core.formulas import MINOR_IONS
-from brinelib.lab.reader.words.labels import QUALIFIER_WORDS, Label, read_label
-from brinelib.lab.reader.words.vocabulary import has_word, squashed, text_of, words_of
+from brinelib.lab.reader.words.labels import QUALIFIER_WORDS, SOLUTES, Label, read_label
+from brinelib.lab.reader.words.unit_words import take_basis, take_units
+from brinelib.lab.reader.words.vocabulary import folded, has_word, squashed, text_of, words_of
 from brinelib.models.laliberte import IONS
 
 #: A fault in one of these costs the whole sample. A fault in any other ion costs only itself.
@@ -16,7 +17,12 @@ LANDMARKS = frozenset((*MAIN_IONS, "Na+K", "alkalinity"))
 #: The ions that make up most of a natural water, and the sums that stand in for them.
 MAJOR_CATIONS = ("Na", "K", "Mg", "Ca", "Na+K")
 MAJOR_ANIONS = ("Cl", "SO4", "HCO3", "alkalinity")
+MAJOR = (*MAJOR_CATIONS, *MAJOR_ANIONS)
+#: The roles that set one sample apart from the next.
+SAMPLING = ("sample", "date", "time", "depth")
 
+_OF_A_RESULT = words_of("of a result") | words_of("comment")
+_GENERAL = words_of("general")
 _ROLES = words_of("role")
 _IDENTITY = words_of("identity")
 _COORDINATES = [word for word, meaning in _IDENTITY.items() if meaning == "coordinate"]
@@ -36,6 +42,7 @@ class Heading:
     meaning: str | None = None  # What the caller, or a key in the file, says that it is.
     by_caller: bool = False
     unit: str = ""  # From another cell, such as the one beneath it.
+    fraction: str = ""  # Likewise, in the words of `Label`.
 
     def __str__(self) -> str:
         return self.typed
@@ -74,28 +81,33 @@ def _name(cell: object) -> str:
 
 def label(heading: object) -> Label:
     """What a heading, or any cell, says."""
-    return read_label(_words(heading))
-
-
-def is_rate(heading: object) -> bool:
-    """Whether a unit is per time, as that of a river's load is: "Chloride, tons/day"."""
-    return bool(_PER_TIME.search(_words(heading))) and not label(heading).unit
+    found = read_label(_words(heading))
+    if not isinstance(heading, Heading) or not (heading.unit or heading.fraction):
+        return found
+    own = read_label(heading.name)
+    if own.quantity and not found.quantity:  # An odd unit, such as "mg/I", seems to name another.
+        found = own._replace(unknown=heading.unit, basis=own.basis or found.basis)
+    order = ("solid", "dissolved", "total", "")
+    return found._replace(fraction=min(found.fraction, heading.fraction, key=order.index))
 
 
 def quantity(heading: object) -> str:
     """The quantity whose values stand under a heading, if all of it is understood.
 
     A heading that only fails in what looks like a unit still counts, so that the reader can refuse
-    that unit and not lose the ion.
+    that unit and not lose the ion. A load, such as "Chloride, tons/day", does not.
     """
-    text = _words(heading)
-    found = read_label(text)
+    text, found = _words(heading), label(heading)
     if found.is_qualifier or found.fraction == "solid":
         return ""
-    if found.has_two_units or not found.unknown:
+    if found.has_two_units or not found.unknown or not found.quantity:
         return found.quantity
+    if _PER_TIME.search(text) and not found.unit:
+        return ""
+    if isinstance(heading, Heading) and heading.unit:
+        return quantity(heading.name)
     odd_unit = _ODD_UNIT.search(text)
-    if not odd_unit or found.unit or found.line or is_rate(text):
+    if not odd_unit or found.unit or found.line:
         return ""
     return "" if read_label(text[: odd_unit.start()]).unknown else found.quantity
 
@@ -115,6 +127,26 @@ def ions_named(cells: Iterable[object]) -> set[str]:
     return set(map(quantity, wordy)) & LANDMARKS
 
 
+def solutes_named(text: str) -> set[str]:
+    """The solutes that a sentence names, apart from its basis and the "mg" of its unit."""
+    _, text = take_basis(folded(text[:1000]))
+    _, text = take_units(text)
+    return set(map(quantity, re.findall(r"\w+", text))) & set(SOLUTES)
+
+
+def is_general(text: object) -> bool:
+    """Whether a text speaks of many analytes, as "Trace metals (µg/L)" does, and not of one."""
+    found = label(text)
+    return not (found.quantity or found.unknown) or has_word(str(text), _GENERAL)
+
+
+def may_be_footnote(heading: Heading) -> bool:
+    """Whether an analyte without a value may be text instead, as even "Sulfate as S" may."""
+    if heading.is_left_out or is_unit(heading.unit):
+        return False
+    return not quantity(heading) or bool(label(heading).basis and not label(heading).unit)
+
+
 def _role_word(heading: object) -> str:
     return squashed(re.sub(r"[(\[].*[)\]]", "", _name(heading)[:200]))
 
@@ -125,25 +157,46 @@ def role(heading: object) -> str:
     return _ROLES.get(word, "qualifier" if word in QUALIFIER_WORDS else "")
 
 
-def role_columns(headings: Iterable[object]) -> dict[str, int]:
-    """The column for each `role`: the caller's choice, or else the first in the table of words."""
+def is_no_sample(name: object) -> bool:
+    """Whether a row's name may be that of a limit or a summary, or the caller has left it out."""
+    return heading_of(name).is_left_out or role(name) in ("limit", "summary")
+
+
+def is_blank(cells: Iterable[object]) -> bool:
+    """Whether a column is empty, or was so before an export."""
+    return all(str(cell).strip() in ("", "-", "NA", "NULL") for cell in cells)
+
+
+def role_columns(headings: list[Heading], columns: Sequence[Iterable[object]]) -> dict[str, int]:
+    """The column for each `role`: the caller's choice, or else the first in the table of words.
+
+    Of several that are headed as names, an empty one comes last.
+    """
     spellings = list(_ROLES)
-    with_roles = {k: heading_of(h) for k, h in enumerate(headings) if _role_word(h) in _ROLES}
 
-    def rank(k: int) -> tuple[bool, int]:
-        return not with_roles[k].by_caller, spellings.index(_role_word(with_roles[k]))
+    def rank(k: int) -> tuple[bool, bool, int]:
+        has_no_names = role(headings[k]) == "sample" and is_blank(columns[k])
+        return not headings[k].by_caller, has_no_names, spellings.index(_role_word(headings[k]))
 
+    with_roles = [k for k, heading in enumerate(headings) if _role_word(heading) in _ROLES]
     best: dict[str, int] = {}
     for k in sorted(with_roles, key=rank):
-        best.setdefault(role(with_roles[k]), k)
+        best.setdefault(role(headings[k]), k)
     return best
 
 
 def identifies(heading: object) -> bool:
     """Whether a column says where or when a sample was taken. "Y (ppm)" is yttrium."""
-    if role(heading) == "sample":
+    if role(heading) in SAMPLING:
         return True
     return has_word(_name(heading), _IDENTITY) and not label(heading).unit
+
+
+def is_of_a_result(heading: Heading) -> bool:
+    """Whether a heading speaks of how a result was got: its method, its limit, its laboratory."""
+    if role(heading) == "sample" or has_word(heading.name, ["depth", "point"]):
+        return False
+    return has_word(heading.name, _OF_A_RESULT)
 
 
 def is_coordinate(heading: object) -> bool:

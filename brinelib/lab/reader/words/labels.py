@@ -24,6 +24,7 @@ QUALIFIER_WORDS = words_of("qualifier")
 _FRACTIONS = words_of("fraction")
 _FILLERS = words_of("filler")
 _METHODS = words_of("method")
+_BY_CHARGE = words_of("by charge")
 
 _LONGEST = 250  # Characters. Anything longer is prose.
 _HEAVIEST = 160  # No isotope of our elements is heavier, and no spectral line shorter, in nm.
@@ -51,6 +52,7 @@ class Label(NamedTuple):
     is_qualifier: bool = False  # It holds remarks, such as "<", on the quantity's values.
     is_bare_percent: bool = False  # It may be per cent by weight, or of the total charge.
     has_two_units: bool = False
+    is_seldom_by_mass: bool = False  # As ANC is, so that a sheet's mg/L need not cover it.
 
     @property
     def has_unit(self) -> bool:
@@ -133,7 +135,7 @@ def _without_conditions(text: str) -> str:
     )
     text = re.sub(r"\b\d+ ?°? ?[cf]?/\d+ ?°? ?[cf]\b", " ", text)
     text = re.sub(r"^ph ?\(?2[05] ?°? ?c?\b", "ph", text)
-    text = re.sub(r"\b(ph|std|standard) units?\b|\bs\.u\b", r"\1", text)
+    text = re.sub(r"\b(ph|std|standard)[ .(\[]*units?\b|\bs\.u\b", r"\1", text)
     text = re.sub(
         r"\b(?:(?:epa|sm|apha|astm|din|en|iso) ?)+d?\d{3,}[\w.-]*(?: [a-f]\b)?", " ", text
     )
@@ -265,6 +267,7 @@ def _named(words: list[str]) -> Label:
         basis=SUBSTANCES[bases[0]] if bases else "",
         unknown=" ".join(word for word in rest if word not in bases),
         usual_basis=usual_basis,
+        is_seldom_by_mass=any(word in _BY_CHARGE for word in words),
     )
 
 

@@ -56,6 +56,12 @@ def line_of(cells: Iterable[object]) -> str:
     return ", ".join(filter(None, map(text_of, cells)))
 
 
+def key_and_value(line: str) -> tuple[str, str]:
+    """The two parts of a line such as "Sample: A", or else nothing."""
+    found = re.fullmatch(r"([^:=]+?) ?[:=,]+ ([^:=]+)", line[:200])
+    return (found[1], found[2]) if found else ("", "")
+
+
 def second_table(row: Iterable[object]) -> ValueError:
     """The refusal of a file in which another table starts at this row."""
     return ValueError(f"a second table starts at {line_of(row)[:60]!r}; give it its own file")

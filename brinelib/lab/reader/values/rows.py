@@ -1,0 +1,96 @@
+"""Which column names a file's samples, and which of its rows are no samples at all."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from brinelib.lab.reader.layouts.sheet import Column, Sheet, names_of
+from brinelib.lab.reader.words.headings import (
+    LANDMARKS,
+    Heading,
+    is_blank,
+    is_coordinate,
+    is_notes,
+    quantity,
+    role,
+)
+from brinelib.lab.reader.words.vocabulary import second_table, text_of
+
+_NEAR = 10  # Rows from either end of a table in which limits and means are looked for.
+
+
+def first_with_names(columns: Sequence[Column], otherwise: int | None) -> int | None:
+    """The first column that is not empty, unless it is known to hold something else than names."""
+    for k, column in enumerate(columns):
+        heading = column.heading
+        is_measurement = quantity(heading) or column.label.unit or column.label.is_qualifier
+        is_spoken_for = heading.by_caller or role(heading) == "unit" or is_notes(heading)
+        if is_measurement or is_spoken_for or is_coordinate(heading):
+            break
+        if not is_blank(column.cells):
+            return k
+    return otherwise
+
+
+def check_nothing_beside(columns: Sequence[Column], names_at: int) -> None:
+    """Refuse a table that has another beside it, whose results would join the wrong samples.
+
+    Well  Na   Cl       Well  Ca   SO4
+    A     230  355      C     40   96
+    B     460  710      D     80   192
+    """
+    names = columns[names_at]
+    ions = [k for k, column in enumerate(columns) if quantity(column.heading) in LANDMARKS] or [0]
+    for k in range(max(names_at, ions[0]) + 1, ions[-1]):
+        is_name_again = columns[k].heading and columns[k].heading.typed == names.heading.typed
+        if is_name_again and (names_of(columns[k].cells) != names_of(names.cells)).any():
+            raise second_table(column.heading for column in columns[k:])
+
+
+def _limits_and_summaries(columns: Sequence[Column], names: Column) -> dict[int, str]:
+    """The names, by row, of detection limits near either end and of a closing mean or the like.
+
+    LOD    0.1   0.5
+    A      230   355
+    Mean   230   355
+    """
+    first = list(range(len(names.cells))[:_NEAR])
+    last = list(range(len(names.cells))[-_NEAR:])
+    rows = {k: [column.cells[k] for column in (names, *columns)] for k in first + last}
+    texts = {k: text_of(next(filter(None, row), "")) for k, row in rows.items()}
+    found: dict[int, str] = {}
+    for k, name in texts.items():
+        is_summary = role(name) == "summary" and k in last and k > 0
+        if is_summary and len(name) <= 3 and not found:  # A well may be called Max or SD.
+            later = [texts[row] for row in last if row > k and any(rows[row][2:])]
+            is_summary = not later or role(later[0]) != ""
+        if is_summary or role(name) == "limit":
+            found[k] = name
+    return found
+
+
+def samples_only(sheet: Sheet, names_at: int) -> Sheet:
+    """A sheet without its rows of limits and summaries, or those that the caller has left out."""
+    names = sheet.columns[names_at]
+    dropped = _limits_and_summaries(sheet.columns, names)
+    for k, name in enumerate(names.cells):  # In a turned table, --column can name a sample.
+        if isinstance(name, Heading) and name.is_left_out:
+            dropped[k] = name.typed
+    if len(dropped) == len(names.cells):
+        raise ValueError("the table has headings but no samples")
+    if not dropped:
+        return sheet
+    kept = np.delete(np.arange(len(names.cells)), list(dropped))
+    columns = []
+    for column in sheet.columns:
+        row_units = None if column.row_units is None else column.row_units[kept]
+        columns.append(replace(column, cells=column.cells[kept], row_units=row_units))
+    gathered = sheet.gathered
+    return replace(
+        sheet,
+        columns=tuple(columns),
+        remarks=tuple(remark._replace(where=remark.where[kept]) for remark in sheet.remarks),
+        gathered=gathered and gathered._replace(is_open_to_doubt=gathered.is_open_to_doubt[kept]),
+        skipped=(*dropped.values(), *sheet.skipped),
+    )
