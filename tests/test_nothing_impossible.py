@@ -187,10 +187,10 @@ def test_the_error_bars_of_a_refuted_water_hold_no_carbon_dioxide():
 
 
 def test_what_is_impossible():
-    values = np.array([-1, 0, 0.5, 2, np.inf, np.nan])
+    values = np.array([-1, 0, 0.5, 2, 1e4, np.inf, np.nan])
     assert values[~impossible(values, "water activity")].tolist() == [0.5]
     assert values[~impossible(values, "density")].tolist() == [0.5, 2]
-    assert values[~impossible(values, "conductivity")].tolist() == [0, 0.5, 2]
+    assert values[~impossible(values, "conductivity")].tolist() == [0, 0.5, 2, 1e4]
 
 
 def saline(model, name, highest):

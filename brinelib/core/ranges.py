@@ -11,7 +11,7 @@ from brinelib.core.arrays import Floats, Mask
 
 # A result must be finite and above zero, except as listed. A work of zero may round below it.
 _LOWEST = {"conductivity": 0.0, "molality": 0.0, "least work": -1e-6}
-_HIGHEST = {"water activity": 1.0, "humidity": 100.0}
+_HIGHEST = {"water activity": 1.0, "humidity": 100.0, "density": 5000.0}  # %, and kg/m³.
 
 
 class RangeWarning(UserWarning):

@@ -96,11 +96,8 @@ def _transport(waters: Waters, notes: Notes) -> Columns:
     notes.add_doubts(viscosity.doubts(molality, salts, t), rows)
     notes.add_doubts(conductivity.doubts(molality, t, density), density > 0)
     gap = waters.stated_density / density - 1
-    notes.add(
-        np.abs(gap) > _DENSITY_GAP,
-        "the stated density is {} % from the model's",
-        (100 * gap).round(1),
-    )
+    off_pct = (100 * gap).round(1)
+    notes.add(np.abs(gap) > _DENSITY_GAP, "the stated density is {} % from the model's", off_pct)
     sigma = conductivity.mixed_from_salts(molality, t, density)  # NaN has had its note.
     return {
         "density_kg_m3": density,

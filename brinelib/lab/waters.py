@@ -94,19 +94,18 @@ def _note_carbonate(
     waters: Waters, inputs: CarbonateInputs, found: Equilibrium, notes: Notes
 ) -> None:
     """Note where a pH or a measure of carbon could not be used, and what to doubt if it was."""
-    has_ph, has_carbon = np.isfinite(inputs.ph), ~inputs.unmeasured
-    is_acid = inputs.ph < END_POINT_PH
+    has_ph, by_carbon = np.isfinite(inputs.ph), np.isnan(inputs.alkalinity)
     contradictions = disagreements(
         waters.molality, waters.carbonate, inputs, found.species, found.carbonate
     )
     notes.add_doubts(contradictions, has_ph)
-    notes.add(waters.usable & has_carbon & ~has_ph, "no carbonate results without a pH")
+    notes.add(waters.usable & ~inputs.unmeasured & ~has_ph, "no carbonate results without a pH")
     if waters.names_carbon:
         notes.add_doubts(gaps(inputs), has_ph)
-    notes.add_doubts([cold_borate(found, waters.t)], has_ph & has_carbon)
+    notes.add_doubts([cold_borate(found, waters.t)], has_ph & ~inputs.unmeasured)
     notes.add_doubts(doubts_on_ph(inputs, found.carbonate), has_ph)
     notes.add(
-        (found.carbonate["dic_mol_kgw"] > 0) & is_acid & np.isfinite(inputs.alkalinity),
+        (found.carbonate["dic_mol_kgw"] > 0) & (inputs.ph < END_POINT_PH) & ~by_carbon,
         "pCO2 is rough: at so low a pH, alkalinity says little about carbon",
     )
     notes.add(

@@ -354,10 +354,13 @@ def speciate(
     warn(chosen.doubts({ion: species[ion] for ion in ("HCO3", "CO3") if ion not in ions}))
     water_activity = np.exp(state.ln_water_activity)
     checked(water_activity[np.isfinite(state.ionic_strength)], "water activity")
+    with np.errstate(over="ignore"):
+        gamma = np.exp(state.ln_gamma)
+    checked(gamma[..., ~unsolved], "activity coefficient")
     return Speciation(
         **known_of(found.carbonate),
         molality=species,
-        gamma=known_of(dict(zip(species, np.exp(state.ln_gamma), strict=True))),
+        gamma=known_of(dict(zip(species, gamma, strict=True))),
         water_activity=water_activity,
         ionic_strength=state.ionic_strength[()],
         saturation_indices=known_of(found.indices, minerals_of(ions, parameters)),
