@@ -32,7 +32,7 @@ def test_a_contour_map_weighs_half_as_much_and_keeps_its_colours():
 
 def test_a_table_takes_the_focus_has_a_name_and_no_empty_heading(monkeypatch):
     shown = []
-    monkeypatch.setattr(tables, "display", lambda bundle, raw: shown.append(bundle["text/html"]))
+    monkeypatch.setattr(tables, "display", lambda bundle, **_: shown.append(bundle["text/html"]))
     columns = pd.Index(["", ("Density", 'at "25"'), "pH"], tupleize_cols=False)
     cells = pd.DataFrame([["sea", "1.02", "8.1"], ["", "1.20", "7.0"]], columns=columns)
     tables.publish_table({"ours": [cells]}, "", "", cells)
