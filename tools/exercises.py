@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 import yaml
-from nbformat import NotebookNode
+from nbformat import NotebookNode, v4
 
 from brinelib.book.records import RECORD_MIME
 from brinelib.book.sealing import seal
@@ -59,7 +59,7 @@ class Exercise:
     """What the cells of one exercise and its solution hold for the student."""
 
     number: str
-    starter: str = "# Do your working here."
+    starter: str = ""
     asked: Asked = field(default_factory=dict)
 
     @property
@@ -70,6 +70,11 @@ class Exercise:
     def self_check(self) -> str:
         """The line of the set-up that holds the right answers, sealed."""
         return f'{self.checker} = SelfCheck.unsealed("{seal(self.asked)}")'
+
+    def working(self) -> NotebookNode:
+        """The cell to work in. By its id or its first line, its names are kept to the exercise."""
+        code = f"# Your working for Exercise {self.number}\n{self.starter}"
+        return v4.new_code_cell(code, id=f"working-{self.number.replace('.', '_')}")
 
     def answer_form(self) -> str:
         """The cell in which the student gives the answers."""

@@ -26,12 +26,14 @@ from tools.yours import ToWrite
 
 _WHAT_TO_DO = """\
 **Run all the cells once, then read down, and fill in each `...` as you reach it.** You may change \
-any number. The grey bars only set up, draw and check, so you need not open them."""
+any number, though the text keeps to the book's. You need not open the grey bars."""
 _EXPERIMENT = """\
 from brinelib.book import SelfCheck, Yours, experiment
 from brinelib.book.edits import watch_for_edits
+from brinelib.book.working import keep_working_apart
 
-experiment()"""
+experiment()
+keep_working_apart()"""
 
 Part = NotebookNode | Exercise | ToWrite
 
@@ -101,8 +103,8 @@ def _cells(parts: list[Part]) -> list[NotebookNode]:
     shared: list[str] = []
     for part, following in zip(parts, [*parts[1:], v4.new_raw_cell()], strict=True):
         if isinstance(part, Exercise):
-            forms = [part.starter, part.answer_form()] if part.asked else [part.starter]
-            cells += map(v4.new_code_cell, forms)
+            cells += [part.working()]
+            cells += [v4.new_code_cell(part.answer_form())] if part.asked else []
         elif isinstance(part, ToWrite):
             cells += [v4.new_code_cell(part.blank(), metadata={"tags": ["yours"]})]
             cells += [v4.new_code_cell(part.check())]
@@ -148,7 +150,7 @@ def for_students(chapter: NotebookNode, numbers: Sequence[str], number: int = 0)
     if cited := references(" ".join(cell.source for cell in chapter.cells)):
         cells.append(v4.new_markdown_cell(cited))
     for place, cell in enumerate(cells):
-        cell.id = f"cell-{place}"
+        cell.id = cell.id if cell.id.startswith("working-") else f"cell-{place}"
     return v4.new_notebook(cells=cells, metadata=chapter.metadata)
 
 

@@ -2,8 +2,8 @@
 
 `printed` reads the papers' tables, `comparison` sets ours beside them, and `records` is what each
 check leaves. `tables`, `paper_table`, `figures`, `slider` and `verdicts` draw. `checks` ties these
-together. `prose` checks the book's own sentences. `folding`, `edits`, `yours`, `exercises` and
-`sealing` serve the student.
+together. `prose` checks the book's own sentences. `folding`, `edits`, `yours`, `exercises`,
+`working` and `sealing` serve the student.
 """
 
 from brinelib.book.checks import Checks

@@ -77,4 +77,4 @@ def compare_with_the_book(label: str, title: str, series: Iterable[Any]) -> dict
             f"Your changes have altered {title}. Its caption, its labels and the text around it "
             "still describe the book's version."
         )
-    return {"summaries": {label: summary}}
+    return {"summaries": {label: summary}} if label else {}

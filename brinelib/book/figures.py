@@ -67,7 +67,7 @@ def publish_figure(
     """Show a picture of some `series` in any of its forms, then its caption."""
     caption, alt = unwrapped(caption), unwrapped(alt)
     bundle = picture | {"text/plain": alt, RECORD_MIME: {"label": label}}
-    summary = compare_with_the_book(label, title_of(label), series) if label else {}
+    summary = compare_with_the_book(label, label and title_of(label), series)
     display(bundle, raw=True, metadata={"image/png": {"alt": alt, "width": width}, **summary})
     display(Markdown(f"**{title_of(label)}.** {caption}" if label else caption))
 

@@ -209,7 +209,7 @@ def publish_table(
         text.append(part.map(plain).set_axis(names, axis=1).to_string(index=False, line_width=90))
     bundle = {"text/html": html, "text/plain": "\n".join(text), RECORD_MIME: {"label": label}}
     series = [numbers_in(" ".join(column)) for column in download.to_numpy(str).T]
-    summary = compare_with_the_book(label, title, series) if label else {}
+    summary = compare_with_the_book(label or caption, title or "this table", series)
     display(bundle, raw=True, metadata=summary)
 
 

@@ -15,6 +15,8 @@ Function = Callable[..., Any]
 _BOOK = "<the book's version>"
 _CLOSE = 1e-4  # Relative. It lets a constant such as R be typed to four digits.
 
+_not_yet: set[str] = set()  # The functions that were wrong when they were last checked.
+
 
 def _is_unwritten(function: Function) -> bool:
     """Whether its body does nothing, as ``...`` does, or it is the book's from the last run."""
@@ -43,9 +45,11 @@ def _fault(given: Any, right: Any) -> str:
             return f"should give a {type(right).__name__} of length {len(right)}"
     elif np.shape(given) != np.shape(right):
         return f"gives the shape {np.shape(given)}, where it should give {np.shape(right)}"
-    for mine, wanted in zip(_numbers(given), _numbers(right), strict=True):
+    numbers = list(zip(_numbers(given), _numbers(right), strict=True))
+    for k, (mine, wanted) in enumerate(numbers):
         if not np.isclose(mine, wanted, rtol=_CLOSE, atol=1e-10, equal_nan=True):
-            return f"gives {mine:.5g}, where it should give {wanted:.5g}"
+            which = f" as number {k + 1} of {len(numbers)}" if len(numbers) > 1 else ""
+            return f"gives {mine:.5g}{which}, where it should give {wanted:.5g}"
     return ""
 
 
@@ -64,6 +68,7 @@ class Yours:
         defined: dict[str, Function] = {}
         exec(compile(self._code, _BOOK, "exec"), self._names, defined)
         book = defined[self._name]
+        _not_yet.discard(self._name)
         if _is_unwritten(written):
             print(f"{self._name}: not written yet, so the book's version stands in.")
             return book
@@ -75,7 +80,10 @@ class Yours:
                 fault = f"stops with {type(error).__name__}: {error}".rstrip(".")
             if fault:
                 print(f"{self._name}: not yet. At {words} yours {fault}.")
-                print("The rest of this notebook runs on your function all the same.")
+                print("The lesson runs on it all the same. A body of `...` brings the book's back.")
+                _not_yet.add(self._name)
                 return written
         print(f"{self._name}: right. The rest of this notebook now runs on your function.")
+        for other in sorted(_not_yet):
+            print(f"Results may still be wrong, since {other} is not yet right.")
         return written

@@ -87,7 +87,7 @@ def test_the_answer_to_each_prediction_is_folded_away(path):
 
 @each_lesson
 def test_an_exercise_takes_no_name_from_the_lesson(path):
-    """A student's working would otherwise change the rest of the lesson."""
+    """A solution would otherwise change the rest of the lesson."""
     in_the_lesson = code_of(path, "") + code_of(path, "yours")
     kept = without_solutions(nbformat.read(path, 4)).cells
     working = [cell for cell in code_of(path, "") if cell not in kept] + code_of(path, "starter")

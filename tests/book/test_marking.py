@@ -5,8 +5,10 @@ from fractions import Fraction
 import numpy as np
 import pandas as pd
 import pytest
+from IPython.core.interactiveshell import InteractiveShell
 
-from brinelib.book import Answer, SelfCheck, Yours
+from brinelib.book import Answer, SelfCheck, Yours, working, yours
+from tools.exercises import Exercise
 from tools.yours import ToWrite
 
 CLOSE = "close: give another digit."
@@ -96,7 +98,8 @@ SQUARE = ToWrite(
 
 
 @pytest.fixture
-def notebook():
+def notebook(monkeypatch):
+    monkeypatch.setattr(yours, "_not_yet", set())
     names = {"Yours": Yours, "np": np, "scale": 1, "side": np.array([1.0, 3.0])}
     exec(SQUARE.checker(), names)
     return names
@@ -110,7 +113,7 @@ def notebook():
         ("return side * side * 1.00001", "right."),
         (
             "return 2 * side",
-            "not yet. At the lesson's side yours gives 2, where it should give 1.",
+            "not yet. At the lesson's side yours gives 2 as number 1 of 2,",
         ),
         ("return side", "not yet. At side = 2 yours gives 2, where it should give 4."),
         ("return np.nan", "not yet. At side = 2 yours gives nan"),
@@ -134,6 +137,33 @@ def test_the_stand_in_follows_a_changed_constant_and_no_trial_changes_the_lesson
     assert notebook["area"](2) == 40
     exec(f"def area(side):\n    side *= 10 * side\n    return side\n{SQUARE.check()}", notebook)
     assert notebook["side"].tolist() == [1, 3]
+
+
+def test_a_right_function_does_not_vouch_for_a_wrong_one(notebook, capsys):
+    other = ToWrite(SQUARE.code.replace("area", "floor"), SQUARE.trials.replace("area", "floor"))
+    exec(
+        f"{other.checker()}\nfloor = abs\n{other.check()}\n{SQUARE.code}\n{SQUARE.check()}",
+        notebook,
+    )
+    assert capsys.readouterr().out.endswith("since floor is not yet right.\n")
+
+
+@pytest.mark.parametrize("known_by", ["its first line", "its id"])
+def test_a_student_s_working_cannot_overwrite_the_lesson(monkeypatch, capsys, known_by):
+    monkeypatch.setattr(working, "_assigned", {})
+    shell, exercise = InteractiveShell(), Exercise("2.1")
+    monkeypatch.setattr(InteractiveShell, "instance", lambda: shell)
+    working.keep_working_apart()
+    cell = exercise.working()
+    start, cell_id = (cell.source, None) if known_by == "its first line" else ("", cell.id)
+
+    shell.run_cell(f"b = 1.2; {exercise.checker} = print")
+    for attempt in (5, 6):
+        shell.run_cell(f"{start}b = {attempt}; mine = 10 * b", cell_id=cell_id)
+        assert capsys.readouterr().out.startswith("Also used elsewhere: b. Yours")
+        shell.run_cell(f"{exercise.checker}(b, mine)")
+        shell.run_cell("print(b, mine)")
+        assert capsys.readouterr().out == f"{attempt} {attempt}0\n1.2 {attempt}0\n"
 
 
 def test_the_student_cannot_read_the_book_s_body():
