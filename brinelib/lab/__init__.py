@@ -4,8 +4,7 @@ To follow a sheet, start at `command.cli.main`, or at `reader.read_samples` and 
 
 Read
     `reader` makes a table of molalities. `sample_table` knows the layout of that table and of the
-    results, and `notes` holds what to doubt about each row. `released_notes` tells our notes from
-    a user's in the tables of the first two releases.
+    results, and `notes` holds what to doubt about each row.
 Compute
     `waters` hands the table on in batches, speciated where it has a pH. `properties` computes one
     batch, `uncertainty` repeats that with perturbed analyses, and `analysis` gathers the results.

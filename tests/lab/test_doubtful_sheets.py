@@ -915,6 +915,7 @@ def test_limits_and_means_are_no_samples_with_one_result_to_a_row():
 def test_a_comment_is_no_qualifier(remark):
     assert_holds(read(f"{WIDE},Remarks / A,230,355,{remark}"), SALT)
     assert_holds(read(f"{LONG},Remarks / A,Na,230,mg/L, / A,Cl,355,mg/L,{remark}"), SALT)
+    assert_holds(read(f"Ion,Unit,A,Remarks / Na,mg/L,230, / Cl,mg/L,355,{remark}"), SALT)
 
 
 @pytest.mark.parametrize("remark", ["trace", "ND", "<5", "rejected"])
@@ -1024,6 +1025,7 @@ def test_the_flag_for_an_odd_unit_keeps_the_basis():
         ("Sample,Na,Cl,ANC / A,230,355,1000", "--units mg/L"),
         ("In mg/L / Sample,Na,Cl,Acid neutralizing capacity / A,230,355,1000", ""),
         ("Sample,Analyte,Result / A,Na,230 / A,Cl,355 / A,ANC,1000", "--units ppm"),
+        (f"{WIDE},ANC / A,230,355,1000", ""),
     ],
 )
 def test_a_sheets_unit_of_mass_does_not_cover_a_bare_anc(sheet, flags):

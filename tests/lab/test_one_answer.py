@@ -154,6 +154,12 @@ def test_a_dataframe_keeps_its_qualifiers(columns):
     assert "not detected, so taken as zero: Ba" in table["notes"][0]
 
 
+def test_a_dataframes_other_columns_are_named_whatever_they_hold():
+    frame = pd.DataFrame({"Na": [230], "Cl": [355], "Q": [1.5], "flags": [["cloudy", "late"]]})
+    with pytest.warns(UserWarning, match="not used: 'Q', 'flags'"):
+        assert analyze(frame, "mg/L")["molality_Cl"].item() == pytest.approx(0.01, rel=0.01)
+
+
 def test_a_dataframe_keeps_every_row_since_its_result_has_its_index():
     frame = pd.DataFrame({"Sample": ["A", "Mean"], "Na": 230, "Cl": 355}, index=[7, 8])
     assert analyze(frame, "mg/L")["sample"].to_dict() == {7: "A", 8: "Mean"}

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 import zipfile
 
 import numpy as np
@@ -12,6 +13,7 @@ from numpy.testing import assert_allclose
 from openpyxl import Workbook
 
 from brinelib import read_samples
+from brinelib.core.tables import read_table
 from brinelib.lab.reader.files import grid
 from brinelib.lab.reader.words.cells import Kind, parse_cell
 from brinelib.lab.reader.words.headings import quantity
@@ -216,6 +218,11 @@ def test_units_from_a_column_an_option_or_a_caption(read):
 )
 def test_spellings(meaning, spellings):
     assert [quantity(text) for text in spellings] == [meaning] * len(spellings)
+
+
+def test_each_respelling_does_what_its_example_says():
+    for row in read_table("sheets/respellings").itertuples():
+        assert re.sub(row.pattern, row.replacement, row.example).split() == row.result.split()
 
 
 @given(st.floats(0, 1e7), st.sampled_from([",.", ".,", " ,", "'."]))

@@ -20,8 +20,9 @@ from brinelib.core.style import MARKERS
 from brinelib.lab.analysis import property_table
 from brinelib.lab.command import output, screen
 from brinelib.lab.command.arguments import parser
-from brinelib.lab.command.messages import Messages, show, status
+from brinelib.lab.command.messages import Messages, status
 from brinelib.lab.command.selection import candidates, row_of
+from brinelib.lab.reader.report import show
 from brinelib.lab.reader.samples import read_file
 from brinelib.lab.sample_table import COMPUTED, results_of, was_read
 from brinelib.lab.scale import FLUORIDE, allowances, index_curves, limit_table
@@ -62,7 +63,7 @@ def _read(options: argparse.Namespace, said: Messages) -> pd.DataFrame:
         raise ValueError(f"{options.file}: No such file or directory")
     _check_target(options.output, options.file, (".csv", ".xlsx"))
     _check_target(options.plot, options.file, (".png", ".svg", ".pdf"))
-    if options.file.stat().st_size > _LONG_BYTES:
+    if options.file.stat().st_size > _LONG_BYTES and not options.explain:
         status("reading the file")
     try:
         samples, said.on_sheet = read_file(
@@ -73,7 +74,7 @@ def _read(options: argparse.Namespace, said: Messages) -> pd.DataFrame:
             decimal=options.decimal,
             sheet=options.sheet,
             encoding=options.encoding,
-            explain=show if options.explain else None,
+            explain=options.explain,
         )
     except ValueError as error:
         raise ValueError(f"{options.file}: {error}") from None
@@ -249,5 +250,6 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         return 130
     finally:
+        status("")
         show(said.lines())
     return 0

@@ -5,20 +5,12 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from brinelib.lab.reader.report import MOST_LINES, fitted
-from brinelib.lab.sample_table import visible
 
 
 def status(text: str) -> None:
     """Show one line on a terminal, in place of the last."""
     if sys.stderr.isatty():
         print(f"\r\x1b[K{text}", end="", file=sys.stderr, flush=True)
-
-
-def show(lines: list[str]) -> None:
-    """Print some lines, so that nothing in them can act on a terminal."""
-    status("")
-    for line in lines:
-        print(visible(line), file=sys.stderr)
 
 
 def _joined_to_fit(messages: list[str], lines: int) -> list[str]:

@@ -1,6 +1,7 @@
 """What is said of a whole sheet: a few messages, or with ``--explain`` how each column was read."""
 
 import re
+import sys
 from collections.abc import Iterator
 
 import numpy as np
@@ -9,6 +10,7 @@ import pandas as pd
 from brinelib.lab.reader.files.grid import SEARCHED, Grid
 from brinelib.lab.reader.layouts.sheet import Column, Sheet
 from brinelib.lab.reader.values import hints
+from brinelib.lab.reader.values.molalities import TOTALS
 from brinelib.lab.reader.values.numbers import Numbers
 from brinelib.lab.reader.values.readings import Source
 from brinelib.lab.reader.values.units import with_default
@@ -16,13 +18,13 @@ from brinelib.lab.reader.words.headings import solutes_named
 from brinelib.lab.reader.words.labels import SOLUTES, SUMS, Label
 from brinelib.lab.reader.words.unit_words import FORMULAS, spelt
 from brinelib.lab.reader.words.vocabulary import line_of, listed, spaced, text_of
+from brinelib.lab.sample_table import visible
 
 #: The most lines of messages on one file, with the one that points to the rest.
 MOST_LINES = 8
 _POINTER = "--explain shows how each column was read (explain=True in Python)"
 _PER = ("L", "kg of solution", "kg of water")  # In the order of `units.PER`.
 _OUR_UNITS = {"temperature": " °C", "density": " kg/L", "pH": ""}
-_TOTALS = {"alkalinity": "alkalinity_eq_kgw", "carbon": "dic_mol_kgw"}
 _FIRST_ROWS = 8
 _FIRST_CELLS = 12
 _WIDEST_HEADING = 24  # A longer one pushes its own line out, and no other.
@@ -36,8 +38,7 @@ def _names_an_ion(column: Column) -> bool:
 
 def messages_on(numbers: Numbers, others: list[str]) -> list[str]:
     """All that is said of a sheet: what may be lost, the `others`, and what was left over."""
-    sheet = numbers.sheet
-    lost = hints.lost_columns(sheet, numbers.default)
+    sheet, lost = numbers.sheet, numbers.lost
     messages = [hints.lost_message(lost)] if lost else []
     messages += others
 
@@ -55,6 +56,12 @@ def messages_on(numbers: Numbers, others: list[str]) -> list[str]:
     if rows:
         messages.append(f"rows not read as samples: {listed(rows)}")
     return list(dict.fromkeys(messages))
+
+
+def show(lines: list[str]) -> None:
+    """Print some lines on standard error, so that nothing in them can act on a terminal."""
+    for line in lines:
+        print(visible(line), file=sys.stderr)
 
 
 def fitted(messages: list[str], lines: int = MOST_LINES) -> list[str]:
@@ -98,27 +105,27 @@ def _example(source: Source, numbers: Numbers, table: pd.DataFrame) -> str:
     per = _PER[source.reading.per[row]]
     amount = "eq" if "alkalinity" in source.name else "mol"
     text += f" {amount}/{per}"
-    molality = table.get(_TOTALS.get(source.name, f"molality_{source.name}"))
+    molality = table.get(TOTALS.get(source.name, f"molality_{source.name}"))
     is_the_one_used = numbers.readings[source.name].values[row] == values[row]
     if per != _PER[-1] and molality is not None and is_the_one_used and molality.iloc[row] >= 0:
         text += f" -> {molality.iloc[row]:.5g} {amount}/{_PER[-1]}"
     return text
 
 
-def _taken_for(column: Column) -> str:
+def _taken_for(column: Column, labels: list[Label], default: Label) -> str:
+    """A column's quantity, and each unit and basis among the `labels` of its values."""
     found = column.label
-    if found.quantity in SOLUTES and found.fraction:
-        return f"{found.fraction} {found.quantity}"
-    return found.quantity
+    text = f"{found.fraction if found.quantity in SOLUTES else ''} {found.quantity}".strip()
+    units = dict.fromkeys(_unit_and_basis(column.name, one, default) for one in labels or [found])
+    if any(units):
+        text += f" {'on' if column.name == 'pH' else 'in'} {' or '.join(filter(None, units))}"
+    return text
 
 
 def _reading_of(source: Source, numbers: Numbers, table: pd.DataFrame) -> str:
-    """What a column that is used was taken for, its unit and basis, and one value converted."""
-    labels = [part.label for part in source.parts if not part.fault] or [source.column.label]
-    units = dict.fromkeys(_unit_and_basis(source.name, found, numbers.default) for found in labels)
-    text = _taken_for(source.column)
-    if any(units):
-        text += f" {'on' if source.name == 'pH' else 'in'} {' or '.join(filter(None, units))}"
+    """What a column that is used was taken for, and one value converted."""
+    labels = [part.label for part in source.parts if not part.fault]
+    text = _taken_for(source.column, labels, numbers.default)
     first = next(other for other in numbers.sources if other.name == source.name)
     if first is not source:
         text += f", where {first.column.shown!r} has no value"
@@ -151,10 +158,7 @@ def explanation(numbers: Numbers, table: pd.DataFrame) -> list[str]:
 
 def outline(sheet: Sheet) -> list[str]:
     """The same for a sheet that was refused, as far as its headings go."""
-    readings = []
-    for column in sheet.columns:
-        unit = _unit_and_basis(column.label.quantity, column.label, Label())
-        readings.append((column.heading.typed, _taken_for(column) + (f", {unit}" if unit else "")))
+    readings = [(c.heading.typed, _taken_for(c, [], Label())) for c in sheet.columns]
     return list(_lines(sheet, readings))
 
 

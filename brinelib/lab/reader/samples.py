@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-import sys
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from os import PathLike
 from typing import IO, Any
 
@@ -26,14 +25,13 @@ def read_file(
     path: str | PathLike[str] | IO[Any],
     units: str | None,
     temperature_c: float | None,
-    *,
     decimal: str | None,
     sheet: str | None,
     encoding: str | None,
     columns: Mapping[str, str | None] | None,
-    explain: Callable[[list[str]], None] | None,
+    explain: bool,
 ) -> tuple[pd.DataFrame, list[str]]:
-    """The table of `read_samples`, and all its messages. `explain` is given the lines to show."""
+    """The table of `read_samples`, and all its messages."""
     if decimal is not None:
         choice(decimal, (".", ","), "decimal mark")
     grid = chosen_grid(grids(path, encoding), sheet, columns or {})
@@ -47,12 +45,12 @@ def read_file(
     except ValueError as error:
         # A wrong code page or sheet may be the true cause.
         message = ". Also, ".join([str(error), *grid.messages])
-        if explain is None:
+        if not explain:
             raise ValueError(f"{message}. --explain shows how far the reading got") from None
-        explain(report.first_rows(grid) if found is None else report.outline(found))
+        report.show(report.first_rows(grid) if found is None else report.outline(found))
         raise ValueError(message) from None
     if explain:
-        explain(report.explanation(numbers, table))
+        report.show(report.explanation(numbers, table))
     return table, report.messages_on(numbers, messages)
 
 
@@ -64,10 +62,6 @@ def samples_from(samples: Any, units: str | None, temperature_c: float | None) -
     for message in report.messages_on(numbers, messages):
         tell(message)
     return table.set_axis(index)
-
-
-def _print_lines(lines: list[str]) -> None:
-    print(*lines, sep="\n", file=sys.stderr)
 
 
 def read_samples(
@@ -130,14 +124,7 @@ def read_samples(
     [1.022]
     """
     table, messages = read_file(
-        path,
-        units,
-        temperature_c,
-        decimal=decimal,
-        sheet=sheet,
-        encoding=encoding,
-        columns=columns,
-        explain=_print_lines if explain else None,
+        path, units, temperature_c, decimal, sheet, encoding, columns, explain
     )
     for message in messages if explain else report.fitted(messages):
         tell(message)

@@ -1,4 +1,4 @@
 """From bytes to rectangles of cells. Read `grid` first.
 
-`dialects` and `phreeqc` unpack USGS and PHREEQC files, and `flags` puts in what the caller says.
+`usgs` and `phreeqc` unpack tables in disguise, and `flags` puts in what the caller says.
 """

@@ -8,26 +8,22 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from brinelib.lab.reader.words.headings import (
-    Heading,
-    identifies,
-    is_notes,
-    is_unit,
-    label,
-    quantity,
-    role,
-)
+from brinelib.lab.reader.words.headings import Heading, is_unit, label, quantity
 from brinelib.lab.reader.words.labels import SOLUTES, written
+from brinelib.lab.reader.words.roles import identifies, is_notes, role
 from brinelib.lab.reader.words.vocabulary import text_of
 
 
-def column_flag(heading: str, meaning: str) -> str:
-    """The flag that would give a heading this `meaning`, ready to paste into a shell."""
-    joint = "=" if heading.startswith("-") else " "  # Or it would be taken for another flag.
-    quoted = shlex.quote(f"{heading}={meaning}")
-    if not quoted.startswith("'"):  # The quotes also show where it ends in a sentence.
-        quoted = f"'{quoted}'"
-    return f"--column{joint}{quoted}"
+def column_flags(meanings: Mapping[str, str]) -> str:
+    """The flags that would give some headings these `meanings`, ready to paste into a shell."""
+    flags = []
+    for heading, meaning in meanings.items():
+        joint = "=" if heading.startswith("-") else " "  # Or it would be taken for another flag.
+        quoted = shlex.quote(f"{heading}={meaning}")
+        if not quoted.startswith("'"):  # The quotes also show where it ends in a sentence.
+            quoted = f"'{quoted}'"
+        flags.append(f"--column{joint}{quoted}")
+    return " ".join(flags)
 
 
 def _is_understood(meaning: str) -> bool:
@@ -49,14 +45,9 @@ def _completed(meaning: str, cell: object) -> str:
         meaning = f"°{meaning}"
     given = label(meaning)
     if is_unit(meaning) and own.quantity:
-        return written(
-            own._replace(
-                unit=given.unit or (own.unit if not given.degrees else None),
-                degrees=given.degrees,
-                basis=given.basis or own.basis,
-                formula_weight=given.formula_weight,
-            )
-        )
+        unit = given.unit or (None if given.degrees else own.unit)
+        own = own._replace(unit=unit, degrees=given.degrees, formula_weight=given.formula_weight)
+        return written(own._replace(basis=given.basis or own.basis))
     if not quantity(meaning) or given.unknown or given.has_unit or own.has_two_units:
         return meaning
     if given.quantity == "temperature" and own.degrees:

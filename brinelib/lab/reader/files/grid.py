@@ -16,9 +16,10 @@ from typing import IO, Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from brinelib.lab.reader.files.dialects import rows_in_disguise
+from brinelib.lab.reader.files import phreeqc, usgs
 from brinelib.lab.reader.words.cells import is_number
-from brinelib.lab.reader.words.headings import is_unit, quantity, role
+from brinelib.lab.reader.words.headings import is_unit, quantity
+from brinelib.lab.reader.words.roles import role
 
 MOST_BYTES = 200_000_000
 MOST_ROWS = 2_000_000
@@ -165,7 +166,7 @@ def _file_grid(data: bytes, encoding: str | None) -> Grid:
     text, messages = _decoded(data, encoding)
     if text.count("\n") > MOST_ROWS:
         raise _too_large(f"{MOST_ROWS:,} rows")
-    disguised = rows_in_disguise(text)
+    disguised = (usgs.rdb_rows(text), []) if usgs.is_rdb(text) else phreeqc.spread_rows(text)
     if disguised is None:
         return _text_grid(text)._replace(messages=messages)
     rows, more_messages = disguised

@@ -26,16 +26,6 @@ _MEANINGS = {"Si": "SiO2", "S": "S(6)", "C": "C(4)"}  # As that program weighs t
 _CACO3_G_MOL = 100.087
 
 
-def has_spread(text: str) -> bool:
-    """Whether a text has the keyword SOLUTION_SPREAD."""
-    return "_spread" in text.lower() and bool(_SPREAD.search(text))
-
-
-def has_solution_block(text: str) -> bool:
-    """Whether a text gives a water as a SOLUTION block, with a line for each element."""
-    return bool(_BLOCK.search(text))
-
-
 def _lines(text: str) -> Iterator[str]:
     """The lines without their comments. A semicolon ends a line, and a backslash continues one."""
     text = re.sub(r"\r\n?", "\n", text)
@@ -156,8 +146,16 @@ def _split(text: str) -> tuple[dict[str, str], list[list[str]]]:
     return options, rows
 
 
-def spread_rows(text: str) -> tuple[list[list[Any]], list[str]]:
-    """The table as ordinary rows under titles, and any messages."""
+def spread_rows(text: str) -> tuple[list[list[Any]], list[str]] | None:
+    """The table as ordinary rows under titles, and any messages. For any other text, None."""
+    head = text[:1_000_000]
+    if not ("_spread" in head.lower() and _SPREAD.search(head)):
+        if _BLOCK.search(head):  # It gives a water as a block, with a line for each element.
+            raise ValueError(
+                "this is a PHREEQC input file of SOLUTION blocks, which are not a table; only its "
+                "SOLUTION_SPREAD form can be read"
+            )
+        return None
     before, *tables = _SPREAD.split(text)
     if len(tables) > 1:
         raise ValueError(

@@ -9,7 +9,8 @@ from brinelib.lab.reader.files.grid import SEARCHED, Grid
 from brinelib.lab.reader.layouts import long, long_table, transposed, wide
 from brinelib.lab.reader.layouts.sheet import NoTable, Sheet
 from brinelib.lab.reader.words.cells import Cells, is_number
-from brinelib.lab.reader.words.headings import ions_named, role
+from brinelib.lab.reader.words.headings import ions_named
+from brinelib.lab.reader.words.roles import role
 from brinelib.lab.reader.words.vocabulary import key_and_value, listed, second_table
 
 _OUR_KEY = "brinelib columns"  # The sheet that explains the columns of a workbook of results.
@@ -79,6 +80,9 @@ def _check_one_report(sheet: Sheet) -> None:
     Sample: B
     Ca   40
     """
+    for column in sheet.unused:
+        if role(column.heading) == "sample" and any(column.cells):  # It stood among the analytes.
+            raise second_table([column.heading, *column.cells[:1]])
     names: dict[str, str] = {}
     for line in sheet.titles + sheet.skipped:
         key, name = key_and_value(line)

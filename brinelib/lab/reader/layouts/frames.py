@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from pandas.api.types import infer_dtype, is_hashable
 
 from brinelib.core.arrays import common_shape
 from brinelib.core.formulas import SALTS, formula_of
@@ -55,6 +56,8 @@ def sheet_of(samples: Any) -> tuple[Sheet, pd.Index]:
             cells = series.to_numpy(float, na_value=np.nan)
         else:
             cells = series.to_numpy(object, na_value="")
+            if infer_dtype(cells).startswith("mixed"):  # A cell may even hold a list.
+                cells = np.fromiter((c if is_hashable(c) else str(c) for c in cells), object)
         found = Label(formula_of(key) or "") if salt else label(heading)
         columns.append(Column(heading, found, cells, takes_flag=False))
     return Sheet(tuple(columns), index=frame.index.to_numpy()), frame.index

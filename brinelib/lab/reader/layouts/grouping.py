@@ -16,22 +16,13 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from brinelib.lab.reader.files.flags import column_flag
+from brinelib.lab.reader.files.flags import column_flags
 from brinelib.lab.reader.layouts.long_table import Table
 from brinelib.lab.reader.layouts.sheet import ONE_WATER, Gathered
-from brinelib.lab.reader.words.cells import Cells, Kind, is_number, kind_of
-from brinelib.lab.reader.words.headings import (
-    LANDMARKS,
-    MAJOR,
-    MAJOR_ANIONS,
-    MAJOR_CATIONS,
-    SAMPLING,
-    Heading,
-    identifies,
-    is_blank,
-    is_of_a_result,
-    role,
-)
+from brinelib.lab.reader.words.cells import Cells, is_gap, is_number, mapped
+from brinelib.lab.reader.words.headings import Heading
+from brinelib.lab.reader.words.labels import LANDMARKS, MAJOR, MAJOR_ANIONS, MAJOR_CATIONS
+from brinelib.lab.reader.words.roles import SAMPLING, identifies, is_blank, is_of_a_result, role
 from brinelib.lab.reader.words.vocabulary import has_word, listed, squashed, words_of
 
 Numbering = NDArray[np.int_]
@@ -67,9 +58,7 @@ class _Verdict(Enum):
 
 def without_gaps(texts: Cells) -> Cells:
     """Texts with "NA" and the like made empty, as they were before an export."""
-    codes, distinct = pd.factorize(texts)
-    is_gap = [len(text) < 5 and kind_of(text) == Kind.MISSING for text in distinct]
-    return np.where(np.array(is_gap, dtype=bool)[codes], "", texts)
+    return mapped(lambda text: "" if len(text) < 5 and is_gap(text) else text, texts)
 
 
 def numbered(*columns: NDArray) -> Numbering:
@@ -174,10 +163,6 @@ def _judged(other: Other, samples: Numbering, results: pd.DataFrame) -> _Verdict
     return _verdict(other, results.assign(sample=samples, cell=other.cells)[is_parted])
 
 
-def _flags(others: list[Other]) -> str:
-    return " ".join(column_flag(other.heading.typed, "identity") for other in others)
-
-
 def _others(table: Table, kept: Numbering, taken: Iterable[int]) -> Iterator[Other]:
     """The columns that may show that results are of different waters."""
     settled = {*taken, *map(table.roles.get, SAMPLING)}
@@ -193,29 +178,9 @@ def _others(table: Table, kept: Numbering, taken: Iterable[int]) -> Iterator[Oth
             yield Other(heading, cells, may_be_names, is_record or is_of_a_result(heading))
 
 
-def _check_one_water(results: pd.DataFrame) -> None:
-    """Refuse a table without names that holds one report under another.
-
-    Na   230   mg/L
-    Cl   355   mg/L
-    Na   460   mg/L        Nothing but the repeats shows that another water starts here.
-    Cl   710   mg/L
-    """
-    is_name = any(role(heading) == "sample" for heading in results["heading"].unique())
-    ions = results[results["quantity"].isin(LANDMARKS) & (results["value"] != "")]
-    values = ions.groupby(["sample", "quantity", "analysis"])["value"].nunique()
-    repeated = list(values[values > 1].index.unique("quantity"))
-    if is_name or len(repeated) > 1:
-        sign = "a row of results names a sample" if is_name else f"{listed(repeated)} repeat"
-        raise ValueError(
-            f"{sign}, so this may be a second table, and no column tells the waters apart; add a "
-            "column headed Sample, or give each its own file"
-        )
-
-
 def _gathered(table: Table, kept: Numbering, results: pd.DataFrame) -> Gathered | None:
     """Which samples have no cause for repeats to disagree, such as a second method."""
-    names = table.header[table.roles["sample"]]
+    names = table.header[table.roles["sample"]] if "sample" in table.roles else Heading("")
     if squashed(names.name) == squashed(ONE_WATER):
         return None
     samples = results["sample"].to_numpy()
@@ -240,7 +205,7 @@ def samples_of(
     """
     keys = [table.filled(table.roles.get(name))[kept] for name in SAMPLING]
     samples = numbered(*keys)
-    found: dict[_Verdict, list[Other]] = {verdict: [] for verdict in _Verdict}
+    found: dict[_Verdict, dict[str, str]] = {verdict: {} for verdict in _Verdict}
 
     def rank(other: Other) -> tuple[bool, bool]:
         """What is known goes first, since it may leave the rest with nothing to tell apart."""
@@ -249,26 +214,22 @@ def samples_of(
 
     for other in sorted(_others(table, kept, taken), key=rank):
         verdict = _judged(other, samples, results)
-        found[verdict].append(other)
+        found[verdict][other.heading.typed] = "identity"
         if verdict in (_Verdict.DIFFERENT_WATERS, _Verdict.IN_DOUBT):
             samples = numbered(samples, other.cells)
 
     if doubted := found[_Verdict.IN_DOUBT]:
         raise ValueError(
-            f"results that would be joined into one sample differ in "
-            f"{listed(other.heading.typed for other in doubted)}; if they are different waters, "
-            f"give {_flags(doubted)} (columns= in Python). If they are not, leave out the word "
-            "identity"
+            f"results that would be joined into one sample differ in {listed(doubted)}; if they "
+            f"are different waters, give {column_flags(doubted)} (columns= in Python). If they are "
+            "not, leave out the word identity"
         )
     messages = []
     if joined := found[_Verdict.PROBABLY_SAME]:
         messages.append(
-            f"joined results that differ in {listed(other.heading.typed for other in joined)}; "
-            f"if they are different waters, give {_flags(joined[:1])}"
+            f"joined results that differ in {listed(joined)}; if they are different waters, give "
+            f"{column_flags({next(iter(joined)): 'identity'})}"
         )
-    if "sample" not in table.roles:
-        _check_one_water(results.assign(sample=samples))
-        return samples, None, messages
-    if (keys[0] != table.texts(table.roles["sample"])[kept]).any():
+    if (keys[0] != table.texts(table.roles.get("sample"))[kept]).any():
         messages.append("took each result without a name to be of the sample named above it")
     return samples, _gathered(table, kept, results.assign(sample=samples)), messages

@@ -17,18 +17,11 @@ from brinelib.lab.notes import Remark
 from brinelib.lab.reader.layouts import grouping, qualifiers
 from brinelib.lab.reader.layouts.grouping import Numbering
 from brinelib.lab.reader.layouts.long_table import Table
-from brinelib.lab.reader.layouts.sheet import Column, Sheet, as_names, column_of
+from brinelib.lab.reader.layouts.sheet import Column, NoTable, Sheet, as_names, column_of
 from brinelib.lab.reader.words.cells import Cells, gives_ph_scale, is_number, with_unit
-from brinelib.lab.reader.words.headings import (
-    Heading,
-    heading_of,
-    identifies,
-    is_notes,
-    label,
-    may_be_footnote,
-    quantity,
-)
+from brinelib.lab.reader.words.headings import Heading, heading_of, label, quantity
 from brinelib.lab.reader.words.labels import SOLUTES, Label
+from brinelib.lab.reader.words.roles import identifies, is_notes, may_be_footnote
 from brinelib.lab.reader.words.vocabulary import line_of
 
 _PURPOSES = {
@@ -39,16 +32,15 @@ _PURPOSES = {
     "fraction": "whether each result is dissolved, total or solid",
     "medium": "whether each result is of water",
 }
-_SOLID = re.compile(r"susp|partic|sediment|soil|tissue|\bair\b", re.IGNORECASE)
 _SPREAD = re.compile(r"deviation|error|variance|count|range|limit", re.IGNORECASE)
-_TOTAL = re.compile(r"^t\b|\b(?:tot|unfilt)", re.IGNORECASE)
-_DISSOLVED = re.compile(r"d$|diss|filt", re.IGNORECASE)
 _MOST_REPEATS = 12  # Of one quantity in one sample. Only the first is used; the rest are compared.
 
 
 def _heading(analyte: Heading, texts: dict[str, str], of_values: Heading) -> Heading:
     """The heading that a result would have in a wide table, from the `texts` of its row."""
-    if _SOLID.search(f"{texts['fraction']} {texts['medium']}"):
+    # These two cells are read as the end of a heading would be, as in "Fe T" or "Fe suspended".
+    fraction, medium = (label(f"Fe {texts[name]}").fraction for name in ("fraction", "medium"))
+    if "solid" in (fraction, medium):
         return Heading(f"{analyte} (not in the water)", fraction="solid")
     if spread := _SPREAD.search(texts["statistic"]):
         return Heading(f"{analyte} ({spread[0].lower()})")
@@ -57,10 +49,7 @@ def _heading(analyte: Heading, texts: dict[str, str], of_values: Heading) -> Hea
     if lacks_unit and label(of_values).unit:  # As in "Result (mg/L)".
         unit = of_values.name
     basis = texts["basis"] and "as " + texts["basis"].removeprefix("as ")
-    heading = with_unit(with_unit(analyte, unit), basis)
-    if _DISSOLVED.match(texts["fraction"]):
-        return replace(heading, fraction="dissolved")
-    return replace(heading, fraction="total" if _TOTAL.search(texts["fraction"]) else "")
+    return replace(with_unit(with_unit(analyte, unit), basis), fraction=fraction)
 
 
 def _described(heading: Heading) -> dict[str, object]:
@@ -177,6 +166,8 @@ def sheet_of(table: Table) -> Sheet:
     purposes = {table.roles[name]: text for name, text in _PURPOSES.items() if name in table.roles}
     purposes |= joined.purposes
     every_row = _results(table, joined.columns[values_at].cells)
+    if (every_row["quantity"] == "").all():  # Every ion is of a sediment, say.
+        raise NoTable
     is_text = _is_text(table, every_row)
     has_analyte = table.texts(table.roles["analyte"]) != ""
     kept = np.flatnonzero(

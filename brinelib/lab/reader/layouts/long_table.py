@@ -9,25 +9,15 @@ from collections import Counter
 from dataclasses import dataclass, field
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
 
-from brinelib.lab.reader.files.flags import column_flag
+from brinelib.lab.reader.files.flags import column_flags
 from brinelib.lab.reader.files.grid import Grid
-from brinelib.lab.reader.words.cells import Cells, has_results, holds_units, is_number
-from brinelib.lab.reader.words.headings import (
-    LANDMARKS,
-    Heading,
-    heading_of,
-    identifies,
-    ions_named,
-    is_blank,
-    is_of_a_result,
-    quantity,
-    role,
-    role_columns,
-)
-from brinelib.lab.reader.words.vocabulary import has_word, line_of, second_table, text_of
+from brinelib.lab.reader.words.cells import Cells, has_results, holds_units, is_number, mapped
+from brinelib.lab.reader.words.headings import Heading, heading_of, ions_named, quantity
+from brinelib.lab.reader.words.labels import LANDMARKS
+from brinelib.lab.reader.words.roles import identifies, is_blank, is_of_a_result, role, role_columns
+from brinelib.lab.reader.words.vocabulary import line_of, second_table, text_of
 
 _TOP_ROWS = 50  # In which the headings are looked for.
 
@@ -47,9 +37,7 @@ class Table:
         if k is None:
             return np.full(len(self.body), "", dtype=object)
         if k not in self._plain:
-            codes, distinct = pd.factorize(self.body[:, k])
-            plain = [text_of(cell).replace("\u200b", "") for cell in distinct]
-            self._plain[k] = np.array(plain, dtype=object)[codes]
+            self._plain[k] = mapped(lambda c: text_of(c).replace("\u200b", ""), self.body[:, k])
         return self._plain[k]
 
     def filled_rows(self, k: int | None) -> NDArray[np.int_]:
@@ -80,7 +68,7 @@ def _ask_for_values(header: list[Heading], body: Cells, analyte_at: int) -> Valu
     cure = "name it as the value with --column, or columns= in Python"
     if candidates:
         guess = header[candidates[0]].typed
-        cure = f"if it is {guess!r}, give {column_flag(guess, 'value')} (columns= in Python)"
+        cure = f"if it is {guess!r}, give {column_flags({guess: 'value'})} (columns= in Python)"
     return ValueError(
         f"this table has one result to a row, but no column is headed as its values; {cure}"
     )
@@ -92,17 +80,6 @@ def _spare_name_column(header: list[Heading], body: Cells, analyte_at: int) -> i
         is_running_number = len(set(body[:, k])) == len(body) > len(set(body[:, analyte_at])) > 1
         is_other = role(heading) or heading.is_left_out or is_of_a_result(heading)
         if not (is_other or is_running_number or is_blank(body[:, k])):
-            return k
-    return None
-
-
-def _unheaded_units(header: list[Heading], body: Cells, analyte_at: int) -> int | None:
-    """A column that gives every ion a unit, under a heading that is not known."""
-    top = body[:500]
-    ions = top[[quantity(cell) in LANDMARKS for cell in top[:, analyte_at]]]
-    for k, heading in enumerate(header):
-        is_free = not (role(heading) or heading.by_caller or has_word(heading.name, ["limit"]))
-        if is_free and holds_units(ions[:, k]):
             return k
     return None
 
@@ -135,6 +112,10 @@ def _roles(header: list[Heading], body: Cells) -> dict[str, int] | None:
         spare = _spare_name_column(header, body, analyte_at)
         if spare is not None:
             roles["sample"] = spare
+    of_ions = body[:500][[quantity(cell) in LANDMARKS for cell in body[:500, analyte_at]]]
+    for k, heading in enumerate(header):
+        if holds_units(heading, of_ions[:, k]):
+            roles.setdefault("unit", k)
     return roles
 
 
@@ -156,9 +137,5 @@ def table_in(grid: Grid) -> Table | None:
         roles = _roles(header, body[:20_000])
         if roles is not None:
             body = _without_repeated_headings(body, header, roles["analyte"])
-            if "unit" not in roles:
-                units_at = _unheaded_units(header, body, roles["analyte"])
-                if units_at is not None:
-                    roles["unit"] = units_at
             return Table(header, body, roles, tuple(map(line_of, grid.cells[:at])))
     return None

@@ -13,12 +13,12 @@ from functools import partial
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from brinelib.lab.reader.layouts.sheet import Column
-from brinelib.lab.reader.words.cells import CELL_WORDS, Cells, Kind, has_results, is_number, kind_of
-from brinelib.lab.reader.words.headings import Heading, identifies, label, quantity, role
+from brinelib.lab.reader.words.cells import Cells, effect_of, has_results, is_gap, is_number, mapped
+from brinelib.lab.reader.words.headings import Heading, label, quantity
 from brinelib.lab.reader.words.labels import QUALIFIER_WORDS, QUANTITIES, written
+from brinelib.lab.reader.words.roles import identifies, role
 from brinelib.lab.reader.words.vocabulary import (
     has_word,
     listed,
@@ -34,6 +34,7 @@ _CENSORED = re.compile(r"\b(cens?|censor(ed)?|(?<= )nd$|bdl|(non|not|un)[ -]?det
 _BELOW_LIMIT = re.compile(r"(< ?|\bbelow )(dl|mdl|lod|loq|lor|rl|detection|limit)\b")
 _DETECTED = re.compile(r"\bdetect(ed|s)?\b")
 _ANSWERS = words_of("answer")
+_REMARKS = ("remark", "rem", "rmk")  # Under these, words are as likely as codes.
 _MOST_CANDIDATES = 12  # Columns for one analyte.
 _LEFT = -1
 _RIGHT = 1
@@ -50,31 +51,9 @@ class Joined(NamedTuple):
     messages: list[str]
 
 
-def _is_comment(remark: str) -> bool:
-    """Whether a remark only looks like a non-detect, as "<5 m" does, or says that there is none."""
-    limit = remark.lstrip("<>≤≥= ")
-    if limit == remark or squashed(limit) in CELL_WORDS:
-        return remark.lower() == "nil"
-    unit = limit.lstrip("0123456789.,")
-    is_other_measure = unit != limit and not (has_results([limit]) or role(squashed(unit)))
-    return is_other_measure or bool(label(unit).degrees) or len(limit.split()) > 2
-
-
-def _effect(remark: str) -> str:
-    """``"below"`` the limit of detection, ``"void"``, or nothing. A remark may list codes."""
-    if _is_comment(remark):
-        return ""
-    codes = re.split(r"[,;] ?", remark) if len(remark) < 12 else [remark]
-    if any(kind_of(code) == Kind.NOT_DETECTED for code in codes):
-        return "below"
-    is_rejected = any(CELL_WORDS.get(squashed(code)) == "rejected" for code in codes)
-    return "void" if is_rejected or remark.startswith((">", "≥")) else ""
-
-
 def _qualified(values: Cells, remarks: Cells) -> Cells:
     """The values, as non-detects or as unreadable wherever their remarks say so."""
-    codes, distinct = pd.factorize(remarks)
-    effects = np.array([_effect(text_of(remark)) for remark in distinct], dtype=object)[codes]
+    effects = mapped(lambda remark: effect_of(text_of(remark)), remarks)
     changed = np.where(effects == "below", "ND", values.astype(object))
     for k in np.flatnonzero(effects == "void"):
         changed[k] = f"{values[k]} ({remarks[k]})"
@@ -86,12 +65,12 @@ def _distinct(cells: Cells) -> set[str]:
 
 
 def _has_effect(remarks: Cells) -> bool:
-    return any(map(_effect, _distinct(remarks)))
+    return any(map(effect_of, _distinct(remarks)))
 
 
-def _are_comments(remarks: Cells) -> bool:
-    """Whether some remarks are words and not codes, and none changes a value."""
-    return not _has_effect(remarks) and any(len(remark) > 3 for remark in _distinct(remarks))
+def _are_codes(remarks: Cells) -> bool:
+    """Whether some remarks are only codes such as J, and not comments or numbers."""
+    return all(len(remark) < 4 and not is_number(remark) for remark in _distinct(remarks))
 
 
 def _answer_if_undetected(heading: Heading) -> str:
@@ -121,7 +100,7 @@ def _with_answers_as_marks(column: Column) -> Column:
     if any(is_number(cell) for cell, answer in answers.items() if not answer):
         return column
     marks = {cell: "<" if said == below else "" for cell, said in answers.items() if said}
-    return replace(column, cells=np.array([marks.get(c, c) for c in column.cells], dtype=object))
+    return replace(column, cells=mapped(lambda cell: marks.get(cell, cell), column.cells))
 
 
 def _is_headed_as_qualifiers(heading: Heading) -> bool:
@@ -142,7 +121,7 @@ def _holds_qualifiers(column: Column) -> bool:
     if is_spoken_for and not _answer_if_undetected(heading):
         return False
     marks = _distinct(column.cells)
-    return all(map(_MARKS.fullmatch, marks)) and any(map(_effect, marks))
+    return all(map(_MARKS.fullmatch, marks)) and any(map(effect_of, marks))
 
 
 def _holds_values(column: Column) -> bool:
@@ -153,7 +132,7 @@ def _holds_values(column: Column) -> bool:
     if role(heading) not in ("", "value") or identifies(heading):
         return False
     cells = set(column.cells)
-    return has_results(cells) or (bool(heading) and set(map(kind_of, cells)) <= {Kind.MISSING})
+    return has_results(cells) or (bool(heading) and all(map(is_gap, cells)))
 
 
 def _is_about_another_column(heading: Heading) -> bool:
@@ -214,32 +193,25 @@ def _family(heading: Heading) -> str:
     return re.sub(r"\d", "", squashed(heading.typed))
 
 
-def _majority(votes: Counter[int]) -> int | None:
-    if votes[_LEFT] == votes[_RIGHT]:
-        return None
-    return _LEFT if votes[_LEFT] > votes[_RIGHT] else _RIGHT
+def _only_side(k: int, valued: set[int]) -> int | None:
+    """The side of a column that has values, if the other has none."""
+    sides = [side for side in _SIDES if k + side in valued]
+    return sides[0] if len(sides) == 1 else None
 
 
 def _usual_sides(
     headings: Sequence[Heading], holders: list[int], named: dict[int, int], valued: set[int]
-) -> dict[int, int | None]:
-    """For each qualifier, the side on which those like it have their values, if any shows it.
+) -> dict[int, int]:
+    """For each qualifier, the side on which most like it have their values; 0 if none shows it.
 
     Well  Q  Na  Q  Cl  Remarks        the first Q can only be Na's, so the second is Cl's
     """
-    by_name = Counter(owner - k for k, owner in named.items())
-    by_family: defaultdict[str, Counter[int]] = defaultdict(Counter)
+    by_name = [owner - k for k, owner in named.items() if owner - k in _SIDES]
+    by_family = defaultdict(list)
     for k in holders:
-        if k not in named and (k + _LEFT in valued) != (k + _RIGHT in valued):
-            by_family[_family(headings[k])][_LEFT if k + _LEFT in valued else _RIGHT] += 1
-    return {k: _majority(by_family[_family(headings[k])] or by_name) for k in holders}
-
-
-def _side_by_custom(k: int, remarks: Cells, valued: set[int]) -> int:
-    """The only side that has values. With values on both, a sign comes first and a letter last."""
-    if (k + _LEFT in valued) != (k + _RIGHT in valued):
-        return _LEFT if k + _LEFT in valued else _RIGHT
-    return _RIGHT if any(remark[0] in "<>≤≥" for remark in _distinct(remarks)) else _LEFT
+        if k not in named and (side := _only_side(k, valued)):
+            by_family[_family(headings[k])].append(side)
+    return {k: int(np.sign(sum(by_family[_family(headings[k])] or by_name))) for k in holders}
 
 
 def _neighbour(k: int, side: int, holders: set[int]) -> int:
@@ -258,9 +230,9 @@ def _check_not_anothers(column: Column, neighbour: Heading, is_alone: bool) -> N
     """
     heading = column.heading
     has_words = any(
-        _effect(text) and not _MARKS.fullmatch(text) for text in _distinct(column.cells)
+        effect_of(text) and not _MARKS.fullmatch(text) for text in _distinct(column.cells)
     )
-    is_general = is_alone and has_words and has_word(heading.name, ["remark", "rem", "rmk"])
+    is_general = is_alone and has_words and has_word(heading.name, _REMARKS)
     is_anothers = _is_headed_as_qualifiers(heading) and _own_subject(heading)
     if quantity(neighbour) and (is_general or is_anothers):
         meaning = f"{written(label(neighbour)._replace(unit=None, basis='', degrees=''))} flag"
@@ -287,13 +259,17 @@ def _owners(columns: list[Column], holders: list[int]) -> tuple[dict[int, int], 
         # One that is headed with an ion, and yet has no owner, is about an ion that is absent.
         if k in named or columns[k].label.quantity or not _has_effect(columns[k].cells):
             continue
-        side = usual_sides[k] or _side_by_custom(k, columns[k].cells, valued)
+        # By custom, a sign comes before its value and a letter after it.
+        is_sign = any(remark[0] in "<>≤≥" for remark in _distinct(columns[k].cells))
+        side = usual_sides[k] or _only_side(k, valued) or (_RIGHT if is_sign else _LEFT)
         owner = _neighbour(k, side, are_holders)
         if owner not in valued:
             continue
-        _check_not_anothers(columns[k], headings[owner], families[_family(headings[k])] == 1)
+        is_alone = families[_family(headings[k])] == 1
+        _check_not_anothers(columns[k], headings[owner], is_alone)
         owners[k] = owner
-        is_guess = usual_sides[k] is None and {k + _LEFT, k + _RIGHT} <= valued
+        is_guess = not usual_sides[k] and {k + _LEFT, k + _RIGHT} <= valued
+        is_guess |= is_alone and not headings[owner] and has_word(headings[k].name, _REMARKS)
         if quantity(headings[owner]) or is_guess:
             assumed.setdefault(side, []).append(headings[owner].typed or "a sample")
     messages = [
@@ -319,7 +295,7 @@ def joined(table: Sequence[Column], values_at: int | None = None) -> Joined:
     purposes = {}
     for k in holders:
         if not _has_effect(columns[k].cells):
-            if not _are_comments(columns[k].cells):
+            if _are_codes(columns[k].cells):
                 purposes[k] = "remarks, none of which changes a value"
         elif k in owners:
             values = columns[owners[k]]

@@ -12,7 +12,7 @@ import numpy as np
 
 from brinelib.core.arrays import Mask
 from brinelib.lab.notes import Remark
-from brinelib.lab.reader.files.flags import column_flag
+from brinelib.lab.reader.files.flags import column_flags
 from brinelib.lab.reader.words.cells import Cells
 from brinelib.lab.reader.words.headings import Heading, label, quantity
 from brinelib.lab.reader.words.labels import Label
@@ -57,7 +57,7 @@ class Column:
     def advice(self, meaning: str) -> str:
         """How to give it another `meaning`, or with none to leave it out."""
         if self.takes_flag:
-            return f"give {column_flag(self.heading.typed, meaning)}"
+            return f"give {column_flags({self.heading.typed: meaning})}"
         return f"head it {meaning!r}" if meaning else "delete it"
 
 

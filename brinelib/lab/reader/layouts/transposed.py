@@ -8,19 +8,9 @@ import numpy as np
 from brinelib.lab.reader.files.grid import SEARCHED, Grid
 from brinelib.lab.reader.layouts import qualifiers, wide
 from brinelib.lab.reader.layouts.sheet import Column, Sheet, as_names, column_of
+from brinelib.lab.reader.words import roles
 from brinelib.lab.reader.words.cells import Cells, has_results, with_unit
-from brinelib.lab.reader.words.headings import (
-    heading_of,
-    identifies,
-    ions_named,
-    is_general,
-    is_no_sample,
-    is_unit,
-    label,
-    may_be_footnote,
-    quantity,
-    role,
-)
+from brinelib.lab.reader.words.headings import heading_of, ions_named, is_unit, label, quantity
 from brinelib.lab.reader.words.labels import SOLUTES
 from brinelib.lab.reader.words.vocabulary import line_of, listed, text_of
 
@@ -82,22 +72,25 @@ def _rows_above(values: Cells, first_measured: int) -> list[int]:
 
 def _is_sparse_row(heading: object, cells: Cells) -> bool:
     """Whether a row with few cells is the table's all the same: a date, or an empty analyte."""
-    has_own_unit = any(map(is_unit, cells[:9])) and not is_general(heading)
-    return has_own_unit or (identifies(heading) and (cells != "").any())
+    has_own_unit = any(map(is_unit, cells[:9])) and not roles.is_general(heading)
+    return has_own_unit or (roles.identifies(heading) and (cells != "").any())
 
 
-def _analytes(headings: Cells, values: Cells) -> list[int]:
-    """The rows of quantities. A title may read like one, but has no results, and comes first.
+def _analytes(headings: Cells, values: Cells) -> tuple[list[int], list[int]]:
+    """The rows of quantities, and those of them that may be text instead.
 
-    Sulfate as S                   a title
+    Sulfate as S                   a title, being above the headings
     Analyte   A     B
     Li                             an analyte
     SO4       32    64
+    Nitrate as N                   either, being empty and outside those with results
     """
     named = [k for k, heading in enumerate(headings) if quantity(heading)]
-    first = next((k for k in named if has_results(values[k])), named[0])
-    top = next((k for k in _rows_above(values, first) if k not in named), 0)
-    return [k for k in named if k >= top]
+    filled = [k for k in named if has_results(values[k])] or named
+    top = next((k for k in _rows_above(values, filled[0]) if k not in named), 0)
+    outside = [k for k in named if not filled[0] <= k <= filled[-1] and not any(values[k])]
+    in_doubt = [k for k in outside if roles.may_be_footnote(heading_of(headings[k]))]
+    return [k for k in named if k >= top], in_doubt
 
 
 def _name_row(headings: Cells, values: Cells, above: list[int]) -> int | None:
@@ -114,7 +107,7 @@ def _name_row(headings: Cells, values: Cells, above: list[int]) -> int | None:
             varied.append(k)
     for wanted in ("sample", "analyte"):
         for k in varied:
-            if role(headings[k]) == wanted:
+            if roles.role(headings[k]) == wanted:
                 return k
     return varied[0] if varied else None
 
@@ -127,14 +120,6 @@ def _rows_below(headings: Cells, values: Cells, measured: list[int]) -> list[int
         if quantity(headings[k]) or ((values[k] != "").any() and not is_footnote):
             rows.append(k)
     return rows
-
-
-def _may_be_text(k: int, headings: Cells, values: Cells, measured: list[int]) -> bool:
-    """Whether an empty analyte, before or after all that have results, may be a note on them."""
-    if (values[k] != "").any() or not may_be_footnote(heading_of(headings[k])):
-        return False
-    sides = ([j for j in measured if j < k], [j for j in measured if j > k])
-    return not all(has_results(values[side].ravel()) for side in sides)
 
 
 def _unit_in(cell: object) -> str:
@@ -154,13 +139,13 @@ def _with_units_of_sections(cells: Cells, headings_at: int, start: int) -> Cells
         heading = heading_of(row[headings_at])
         is_section = heading and line_of(row) == heading.typed and not quantity(heading)
         if is_section:
-            if _unit_in(heading) and not is_general(heading):  # It may be an empty analyte.
+            if _unit_in(heading) and not roles.is_general(heading):  # It may be an empty analyte.
                 continue
             unit = _unit_in(heading)
             if unit:  # It is used up, and so is no title for the whole table.
                 row[headings_at] = ""
         elif unit and heading and not label(heading).unit and not any(map(is_unit, row[:9])):
-            is_solute_or_unknown = quantity(heading) in ("", *SOLUTES) and not role(heading)
+            is_solute_or_unknown = quantity(heading) in ("", *SOLUTES) and not roles.role(heading)
             if is_solute_or_unknown and has_results(row[headings_at + 1 :]):
                 row[headings_at] = replace(heading, unit=unit)
     return cells
@@ -174,7 +159,7 @@ def _qualifiers_joined(values: Cells, tops: Cells) -> qualifiers.Joined:
     SO4      96   U    96
     """
     # A sample's name must not be read as a heading: a well may be called K or Na.
-    header = [heading_of(top if role(top) or label(top).is_qualifier else "") for top in tops]
+    header = [heading_of(top if roles.role(top) or label(top).is_qualifier else "") for top in tops]
     return qualifiers.joined(list(map(column_of, header, values.T)))
 
 
@@ -189,7 +174,7 @@ def _with_units_from_names(sheet: Sheet, names: Column) -> Sheet:
     Na    230    10        This is one sample, with two columns for every quantity.
     Cl    355    10
     """
-    samples = [k for k, name in enumerate(names.cells) if name and not is_no_sample(name)]
+    samples = [k for k, name in enumerate(names.cells) if name and not roles.is_no_sample(name)]
     units = np.array([_unit_in(name) or text_of(name) for name in names.cells], dtype=object)
     in_units = [k for k in samples if is_unit(names.cells[k]) and label(units[k]).unit]
     if in_units and in_units[0] == samples[0] and len(set(units[in_units])) == len(in_units):
@@ -216,7 +201,7 @@ def sheet_in(grid: Grid, headings_at: int) -> Sheet:
     start = headings_at + 1  # The first column of values.
     headings = grid.cells[:, headings_at]
     values = grid.cells[:, start:]
-    measured = _analytes(headings, values)
+    measured, in_doubt = _analytes(headings, values)
     first = measured[0]
 
     above = _rows_above(values, first)
@@ -239,7 +224,6 @@ def sheet_in(grid: Grid, headings_at: int) -> Sheet:
     sheet = wide.sheet_in(Grid(turned, np.full(len(turned), len(rows))), headings_at)
     # What the turned table has above its headings stood to their left, and may be a sample.
     to_the_left = [line_of(row) for row in turned[:headings_at] if has_results(row)]
-    in_doubt = [k for k in measured if _may_be_text(k, headings, values, measured)]
     text = np.delete(cells, [k for k in rows if k not in in_doubt], axis=0)
     sheet = replace(
         sheet,

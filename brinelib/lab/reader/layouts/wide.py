@@ -8,19 +8,17 @@ import numpy as np
 from brinelib.lab.notes import Remark
 from brinelib.lab.reader.files.grid import Grid
 from brinelib.lab.reader.layouts.sheet import Sheet, column_of
-from brinelib.lab.reader.words.cells import Cells, Kind, has_results, kind_of, with_unit
+from brinelib.lab.reader.words.cells import Cells, has_results, is_gap, with_unit
 from brinelib.lab.reader.words.headings import (
-    LANDMARKS,
     Heading,
     heading_of,
     ions_named,
-    is_no_sample,
     is_unit,
     label,
     quantity,
-    role,
 )
-from brinelib.lab.reader.words.labels import SOLUTES
+from brinelib.lab.reader.words.labels import LANDMARKS, SOLUTES
+from brinelib.lab.reader.words.roles import is_no_sample, role
 from brinelib.lab.reader.words.unit_words import basis_in, units_in
 from brinelib.lab.reader.words.vocabulary import line_of, second_table, text_of
 
@@ -50,9 +48,9 @@ def _are_headings(row: Cells, header: Header) -> bool:
     """Whether a row without results has ions in place of values, or starts as the headings do."""
     names = []
     for cell, heading in zip(row, header, strict=True):
-        is_gap = kind_of(cell) == Kind.MISSING  # NA is a gap as well as sodium,
-        is_like_unit = re.match(r"K$|\w{1,4}/", text_of(cell))  # K is kelvin, "mg/L Ca" a unit.
-        if (quantity(heading) or not heading) and not is_gap and not is_like_unit:
+        # NA is a gap as well as sodium, K is kelvin, and "mg/L Ca" a unit.
+        is_like_unit = re.match(r"K$|\w{1,4}/", text_of(cell))
+        if (quantity(heading) or not heading) and not is_gap(cell) and not is_like_unit:
             names.append(cell)
     if ions_named(names):
         return True
@@ -130,11 +128,8 @@ def _check_nothing_above(cells: Cells, at: int) -> None:
 def _repeats(row: Cells, header: Header) -> bool:
     """Whether a row says again what the headings say, as at the top of a new page."""
     for k in _measured(header):
-        is_empty_or_scale = kind_of(row[k]) == Kind.MISSING or row[k] in ("C", "F", "K")
-        is_same_text = text_of(row[k]) == header[k].typed
-        if not (
-            is_empty_or_scale or is_same_text or label(row[k]).adds_nothing_to(label(header[k]))
-        ):
+        is_same = is_gap(row[k]) or text_of(row[k]) in (header[k].typed, "C", "F", "K")
+        if not (is_same or label(row[k]).adds_nothing_to(label(header[k]))):
             return False
     return True
 
@@ -200,15 +195,14 @@ def sheet_in(grid: Grid, headings_at: int) -> Sheet:
     """
     _check_nothing_above(grid.cells, headings_at)
     header = [heading_of(cell) for cell in grid.cells[headings_at]]
-    titles = grid.cells[:headings_at]
+    titles = grid.cells[:headings_at].copy()
     rows = grid.cells[headings_at + 1 :]
 
-    units = []
     if len(titles) and _are_units(titles[-1], header) and titles[-1, _landmarks(header)[0]]:
         header = _with_units_above(header, titles[-1])
-        titles, units = titles[:-1], [titles[-1]]
+        titles[-1, list(map(is_unit, titles[-1]))] = ""  # Each is its own column's, and no title.
     header, unit_rows = _with_units_below(header, rows)
-    units += list(rows[unit_rows])
+    units = [line_of(dict.fromkeys(row))[:60] for row in rows[unit_rows]]
     body, footnotes = _without_text(np.delete(rows, unit_rows, axis=0), header)
     messages = _on_late_units(rows, unit_rows, header)
     header = header[: grid.lengths[headings_at]]
@@ -216,7 +210,7 @@ def sheet_in(grid: Grid, headings_at: int) -> Sheet:
         tuple(map(column_of, header, body.T)),
         remarks=(_spilt(body, header, grid.delimiter),),
         messages=tuple(messages),
-        asides=tuple((line_of(dict.fromkeys(r))[:60], "the units of the others") for r in units),
+        asides=tuple((text, "the units of the others") for text in units),
         skipped=tuple(footnotes),
         titles=tuple(map(line_of, titles)),
     )

@@ -6,22 +6,14 @@ from collections.abc import Sequence
 from dataclasses import replace
 from enum import StrEnum
 
-import numpy as np
-
 from brinelib.core.formulas import SALTS
 from brinelib.lab.reader.layouts import qualifiers
 from brinelib.lab.reader.layouts.sheet import Column, NoTable, Sheet, column_of, names_of
-from brinelib.lab.reader.values import rows, stored
-from brinelib.lab.reader.words.cells import Cells, holds_units
-from brinelib.lab.reader.words.headings import (
-    Heading,
-    identifies,
-    is_blank,
-    is_notes,
-    is_unit,
-    quantity,
-    role_columns,
-)
+from brinelib.lab.reader.values import stored
+from brinelib.lab.reader.values.rows import samples_only
+from brinelib.lab.reader.words import roles
+from brinelib.lab.reader.words.cells import Cells, holds_units, mapped
+from brinelib.lab.reader.words.headings import Heading, is_unit, quantity
 from brinelib.lab.reader.words.labels import SOLUTES
 from brinelib.lab.reader.words.vocabulary import spaced, squashed, text_of
 
@@ -46,8 +38,7 @@ def _unheaded_units(columns: Sequence[Column]) -> int | None:
         heading, cells = column.heading, column.cells
         if not heading and len(cells) and is_unit(cells[0]):
             return k
-        is_one_unknown_word = heading.typed.isalpha() and column.label.unknown.isalpha()
-        if is_one_unknown_word and not heading.by_caller and holds_units(cells[:20]):
+        if heading.typed.isalpha() and column.label.unknown and holds_units(heading, cells[:20]):
             return k
     return None
 
@@ -67,7 +58,7 @@ def _purposes(columns: Sequence[Column], of_qualifiers: dict[int, str], is_ours:
             quantity     result     notes  copied, like all that follows the notes
     """
     headings = [column.heading for column in columns]
-    all_notes = [k for k, heading in enumerate(headings) if is_notes(heading)]
+    all_notes = [k for k, heading in enumerate(headings) if roles.is_notes(heading)]
     notes_at = min(all_notes, key=lambda k: headings[k].name != "notes", default=len(columns))
     purposes: list[str] = []
     for k, (heading, column) in enumerate(zip(headings, columns, strict=True)):
@@ -80,9 +71,9 @@ def _purposes(columns: Sequence[Column], of_qualifiers: dict[int, str], is_ours:
             purposes.append(Purpose.QUANTITY)
         elif k == notes_at:
             purposes.append(Purpose.NOTES)
-        elif is_users or (identifies(heading) and not _is_yttrium(heading, headings)):
+        elif is_users or (roles.identifies(heading) and not _is_yttrium(heading, headings)):
             purposes.append(Purpose.IDENTITY)
-        elif heading or not is_blank(column.cells):
+        elif heading or not roles.is_blank(column.cells):
             purposes.append(of_qualifiers.get(k, Purpose.UNUSED))
         else:
             purposes.append(Purpose.EMPTY)
@@ -127,11 +118,15 @@ def _shared_out(sheet: Sheet, columns: Sequence[Column], purposes: list[str]) ->
             column = replace(column, row_units=units)
         found[purpose].append(column)
 
+    names = next((column.cells for column in found[Purpose.NAMES]), sheet.index)
+    if sheet.index is None or names is None:
+        names = names_of(range(1, len(columns[0].cells) + 1) if names is None else names)
     # A few cells are enough to show a decimal mark, or what a column holds.
     unused = (*found[Purpose.UNUSED], *sheet.unused)
     return replace(
         sheet,
         columns=tuple(found[Purpose.QUANTITY]),
+        names=names,
         identity=_identity(found[Purpose.IDENTITY]),
         notes=next((column.cells for column in found[Purpose.NOTES]), None),
         stored={column.heading.typed: column.cells for column in found[Purpose.RESULT]},
@@ -140,44 +135,51 @@ def _shared_out(sheet: Sheet, columns: Sequence[Column], purposes: list[str]) ->
     )
 
 
+def _names_at(sheet: Sheet, headed: int | None, is_ours: bool) -> int | None:
+    """The column of names: the one that is `headed` so, or else the first that could hold them."""
+    headings = [column.heading for column in sheet.columns]
+    if is_ours and Heading("sample") in headings and not headings[headed or 0].by_caller:
+        return headings.index(Heading("sample"))  # Even if it is empty.
+    if sheet.index is not None or not (
+        headed is None or roles.is_blank(sheet.columns[headed].cells)
+    ):
+        return headed
+    for k, (heading, column) in enumerate(zip(headings, sheet.columns, strict=True)):
+        is_measurement = quantity(heading) or column.label.unit or column.label.is_qualifier
+        is_spoken_for = (
+            heading.by_caller or roles.role(heading) == "unit" or roles.is_notes(heading)
+        )
+        if is_measurement or is_spoken_for or roles.is_coordinate(heading):
+            break
+        if not roles.is_blank(column.cells):
+            return k
+    return headed
+
+
 def sorted_out(sheet: Sheet) -> Sheet:
     """A layout's sheet, with its samples named and only quantities left among its columns.
 
     Well    Date    Na    Cl    Cl flag    Unit   Colour   notes
     A       3 May   230   355   <          mg/L   brown    leaked
     names   copied  quantities  qualifier  units  unused   notes
-
-    A DataFrame keeps all its rows, since its result must match its index.
     """
     if not sheet.columns:
         raise NoTable
     headings = [column.heading for column in sheet.columns]
     is_ours = stored.is_ours(headings)
-    roles = role_columns(headings, [column.cells for column in sheet.columns])
-    names_at = roles.get("sample")
-    if is_ours and Heading("sample") in headings and not headings[names_at or 0].by_caller:
-        names_at = headings.index(Heading("sample"))  # Even if it is empty.
-    elif sheet.index is None and (names_at is None or is_blank(sheet.columns[names_at].cells)):
-        names_at = rows.first_with_names(sheet.columns, otherwise=names_at)
-    if sheet.index is None:
-        sheet = rows.samples_only(sheet, names_at or 0)
+    headed = roles.role_columns(headings, [column.cells for column in sheet.columns])
+    names_at = _names_at(sheet, headed.get("sample"), is_ours)
+    if sheet.index is None:  # A DataFrame keeps all its rows, since its result has its index.
+        sheet = samples_only(sheet, names_at)
 
-    joined = qualifiers.joined(_with_flags_settled(sheet.columns))
-    purposes = _purposes(joined.columns, joined.purposes, is_ours)
-    units_at = roles.get("unit", _unheaded_units(sheet.columns))
+    columns, of_qualifiers, messages = qualifiers.joined(_with_flags_settled(sheet.columns))
+    purposes = _purposes(columns, of_qualifiers, is_ours)
+    units_at = headed.get("unit", _unheaded_units(columns))
     for k, purpose in ((units_at, Purpose.UNITS), (names_at, Purpose.NAMES)):
         if k is not None:
             purposes[k] = purpose
-
-    cells = sheet.columns[names_at or 0].cells
-    if sheet.index is not None:
-        names = sheet.index if names_at is None else cells
-    elif names_at is None:
-        names = np.arange(1, len(cells) + 1).astype(str)
-    else:
-        rows.check_nothing_beside(sheet.columns, names_at)
-        names = names_of(cells)
-    sheet = replace(sheet, names=names, messages=(*sheet.messages, *joined.messages))
-    sheet = _shared_out(sheet, joined.columns, purposes)
     is_our_csv = is_ours and sheet.index is None and sheet.delimiter
-    return stored.without_apostrophes(sheet) if is_our_csv else sheet
+    for k, text in enumerate(purposes):
+        if is_our_csv and text in (Purpose.NAMES, Purpose.NOTES, Purpose.IDENTITY):
+            columns[k] = replace(columns[k], cells=mapped(stored.unguarded, columns[k].cells))
+    return _shared_out(replace(sheet, messages=(*sheet.messages, *messages)), columns, purposes)

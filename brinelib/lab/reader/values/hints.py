@@ -7,14 +7,14 @@ import re
 from collections import Counter
 from typing import NamedTuple
 
-from brinelib.core.formulas import CHARGE, ION_NAME
-from brinelib.lab.reader.files.flags import column_flag
+from brinelib.core.formulas import CHARGE, ION_NAME, SALTS
+from brinelib.lab.reader.files.flags import column_flags
 from brinelib.lab.reader.layouts.sheet import Column, Sheet
 from brinelib.lab.reader.values.readings import Source
-from brinelib.lab.reader.values.units import Fault, UnitProblem, charge_of, conversion, weights
+from brinelib.lab.reader.values.units import Fault, charge_of, conversion, weights
 from brinelib.lab.reader.words.cells import is_number
-from brinelib.lab.reader.words.headings import MAIN_IONS, MAJOR, is_unit, label
-from brinelib.lab.reader.words.labels import SOLUTES, Label, read_label, unit_text, written
+from brinelib.lab.reader.words.headings import is_unit, label
+from brinelib.lab.reader.words.labels import MAIN_IONS, MAJOR, Label, read_label, unit_text, written
 from brinelib.lab.reader.words.unit_words import take_basis, take_units
 from brinelib.lab.reader.words.vocabulary import has_word, listed, spaced, words_of
 
@@ -31,7 +31,7 @@ class Lost(NamedTuple):
     taken_for: str  # What that takes for granted, in words that follow "if it is".
 
 
-def likely_meaning(found: Label) -> str:
+def _likely_meaning(found: Label) -> str:
     """A heading that would read, and keeps all that is usable in a label. A message offers it."""
     name = found.quantity
     if name == "temperature":
@@ -57,32 +57,25 @@ def _unit_guessed(meaning: str) -> str:
     return f"in {unit}" if unit else "a plain number"
 
 
-def _advice(meanings: list[tuple[Column, str]]) -> str:
+def _advice(meanings: dict[Column, str]) -> str:
     """How to give each of some columns its meaning, all at once."""
-    if all(column.takes_flag for column, _ in meanings):
-        flags = (column_flag(column.heading.typed, meaning) for column, meaning in meanings)
-        return f"give {' '.join(dict.fromkeys(flags))} (columns= in Python)"
-    column, meaning = meanings[0]
-    return column.advice(meaning)
-
-
-def offer(meanings: list[tuple[Column, str]]) -> str:
-    """The flags that would give some columns a unit, and the unit that they take for granted."""
-    units = " and ".join(dict.fromkeys(_unit_guessed(meaning) for _, meaning in meanings))
-    return f"if {'it is' if len(meanings) == 1 else 'they are'} {units}, {_advice(meanings)}"
+    if all(column.takes_flag for column in meanings):
+        flags = column_flags({column.heading.typed: meanings[column] for column in meanings})
+        return f"give {flags} (columns= in Python)"
+    return next(column.advice(meaning) for column, meaning in meanings.items())
 
 
 def faults_of(sources: list[Source]) -> str:
     """What is wrong with the first of some columns, and which others are as unusable."""
     part = sources[0].parts[0]
     others = list(dict.fromkeys(s.column.shown for s in sources if s.parts[0].words != part.words))
-    text = f"{part.words!r} {part.fault.value if part.fault else ''}"
+    text = f"{part.words!r} {part.fault}"
     return f"{text}, and {listed(others, 3)} cannot be used either" if others else text
 
 
 def _units_flag(sources: list[Source]) -> str:
     """The ``--units`` that mends all of some columns, if one does."""
-    faults = {part.fault for source in sources for part in source.parts}
+    faults = {part.fault for source in sources for part in source.parts} - {Fault.SELDOM_BY_MASS}
     if faults == {Fault.MISSING}:
         return "give the unit, as in --units mg/L (units= in Python)"
     if faults == {Fault.WHICH_KG}:
@@ -98,34 +91,38 @@ def unit_problem(sources: list[Source], default: Label, needed: bool = True) -> 
         return f"{text}; {by_units}"
 
     # A flag holds for all that is under a heading, so it cannot mend two different units there.
-    units_under = Counter(
-        heading
-        for heading, _ in {(s.column.heading.typed, p.words) for s in sources for p in s.parts}
-    )
-    meanings = []
+    units = {(s.column.heading.typed, part.words) for s in sources for part in s.parts}
+    units_under = Counter(heading for heading, _ in units)
+    meanings = {}
     for source in sources:
         part = source.parts[0]
-        is_left_open = part.fault in _LEFT_OPEN or source.name == "pH"
-        if units_under[source.column.heading.typed] == 1 and (needed or is_left_open):
-            found = part.label._replace(quantity=source.column.label.quantity)
-            if source.name in (*SOLUTES, "temperature", "density", "pH"):
-                meanings.append((source.column, likely_meaning(found)))
+        is_offered = needed or part.fault in _LEFT_OPEN or source.name == "pH"
+        if (
+            is_offered
+            and units_under[source.column.heading.typed] == 1
+            and source.name not in SALTS
+        ):
+            meanings[source.column] = _likely_meaning(part.label)
     if not meanings:
         return f"{text}; {by_units}" if by_units else text
 
-    text += f"; {offer(meanings)}"
+    guessed = " and ".join(dict.fromkeys(map(_unit_guessed, meanings.values())))
+    text += f"; if {'it is' if len(meanings) == 1 else 'they are'} {guessed}, {_advice(meanings)}"
     if any(source.parts[0].fault == Fault.WHICH_KG for source in sources):
         return f"{text}. For kg of solution, write kgs for kgw"
     return f"{text}; or {by_units}" if by_units else text
 
 
-def refusal_of_shares(columns: list[Column]) -> ValueError:
-    """The refusal of per cents that cannot be weights, where nothing else gives their ions."""
+def check_shares(shares: list[Source], amounts: list[Source]) -> None:
+    """Refuse per cents that cannot be weights, where nothing else gives their ions."""
+    columns = [share.column for share in shares if share.name not in {s.name for s in amounts}]
+    if not columns:
+        return
     by_weight = written(Label(columns[0].label.quantity)) + " (wt%)"
-    return ValueError(
+    raise ValueError(
         f"{listed(column.shown for column in columns)} is far more than the other ions allow, if "
         f"it is per cent by weight; if it is a share of the ions, "
-        f"{_advice([(column, '') for column in columns])}. If it is a weight, call it {by_weight!r}"
+        f"{_advice(dict.fromkeys(columns, ''))}. If it is a weight, call it {by_weight!r}"
     )
 
 
@@ -175,12 +172,11 @@ def _suggestion(column: Column, default: Label) -> Lost | None:
     if not any(map(is_number, column.cells)):
         return None
     found = found._replace(unknown="")
-    try:
-        conversion(found.quantity, found, default)
-    except UnitProblem as problem:
-        if problem.fault not in _LEFT_OPEN:
+    how = conversion(found.quantity, found, default)
+    if isinstance(how, Fault):
+        if how not in _LEFT_OPEN:
             return None
-        meaning = likely_meaning(found)
+        meaning = _likely_meaning(found)
         return Lost(column, meaning, f"{found.quantity} {_unit_guessed(meaning)}")
     if found.quantity == "temperature" and not found.degrees:
         return Lost(column, "temperature (C)", "the temperature in °C")
@@ -191,18 +187,39 @@ def _suggestion(column: Column, default: Label) -> Lost | None:
     return Lost(column, written(found), written(found._replace(unit=None, degrees="")))
 
 
+def _check_no_major_ion(lost: list[Lost], have: set[str]) -> None:
+    """Refuse a sheet that would lack a major ion, which one of its headings names.
+
+    Sample   Na (mg/L)   Cl by Mohr (mg/L)
+    A        230         355
+    """
+    stood_in_for = {"Na+K"} if "Na" in have else set()
+    if have & {"HCO3", "alkalinity", "carbon"}:
+        stood_in_for |= {"HCO3", "alkalinity"}
+    majors: dict[str, Lost] = {}
+    for one in lost:
+        found = one.column.label  # A heading that only resembles an ion, like S04, gets a message.
+        if found.quantity in MAJOR and found.quantity not in stood_in_for and found.unit:
+            majors.setdefault(found.quantity, one)
+    if meanings := {one.column: one.meaning for one in majors.values()}:
+        raise ValueError(
+            f"{listed(column.shown for column in meanings)} may be {', '.join(majors)}, but some "
+            f"words are not understood; if so, {_advice(meanings)}. If not, leave nothing after "
+            "the ="
+        )
+
+
 def lost_columns(sheet: Sheet, default: Label) -> list[Lost]:
-    """The unused columns that look like something the sheet lacks."""
+    """The unused columns that look like something the sheet lacks. It must lack no major ion."""
     have = {column.name for column in sheet.columns} | {"specific gravity"}
-    lost = []
-    for column in sheet.unused:
-        suggestion = _suggestion(column, default)
-        if suggestion and resembles(column).quantity not in have:
-            lost.append(suggestion)
-    return sorted(lost, key=lambda one: len(one.column.heading.name))
+    wanted = (column for column in sheet.unused if resembles(column).quantity not in have)
+    lost = [one for column in wanted if (one := _suggestion(column, default))]
+    lost.sort(key=lambda one: len(one.column.heading.name))
+    _check_no_major_ion(lost, have)
+    return lost
 
 
-def lost_message(lost: list[Lost]) -> str:
+def lost_message(lost: tuple[Lost, ...]) -> str:
     """The message on some `lost_columns`, with the flag for the first."""
     column, meaning, taken_for = lost[0]
     return (
@@ -210,27 +227,3 @@ def lost_message(lost: list[Lost]) -> str:
         f"{listed(one.column.shown for one in lost)}; if {'it' if len(lost) == 1 else 'the first'} "
         f"is {taken_for}, {column.advice(meaning)}"
     )
-
-
-def check_no_major_ion_is_lost(sheet: Sheet, default: Label) -> None:
-    """Refuse a sheet that would lack a major ion, which one of its headings names.
-
-    Sample   Na (mg/L)   Cl by Mohr (mg/L)
-    A        230         355
-    """
-    have = {column.name for column in sheet.columns}
-    if have & {"HCO3", "alkalinity", "carbon"}:
-        have |= {"HCO3", "alkalinity"}
-    if "Na" in have:
-        have.add("Na+K")
-    meanings: dict[str, tuple[Column, str]] = {}
-    for lost in lost_columns(sheet, default):
-        found = lost.column.label  # A heading that only resembles an ion, like S04, gets a message.
-        if found.quantity in MAJOR and found.quantity not in have and found.unit:
-            meanings.setdefault(found.quantity, (lost.column, lost.meaning))
-    if meanings:
-        headings = listed(column.shown for column, _ in meanings.values())
-        raise ValueError(
-            f"{headings} may be {', '.join(meanings)}, but some words are not understood; if so, "
-            f"{_advice(list(meanings.values()))}. If not, leave nothing after the ="
-        )

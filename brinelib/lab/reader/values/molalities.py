@@ -24,6 +24,8 @@ from brinelib.models.pitzer.parameters import parameter_set
 from brinelib.models.pitzer.speciation import alkalinity_of, solve
 
 _LEAST_WATER = 0.2  # Kg per kg of solution. No brine of these ions has less.
+#: The sums that are kept beside the ions, and their columns.
+TOTALS = {"alkalinity": "alkalinity_eq_kgw", "carbon": "dic_mol_kgw"}
 Readings = dict[str, Reading]
 
 
@@ -154,7 +156,7 @@ def _molalities(
     readings: Readings, ions: list[str], t: Floats, density: Floats
 ) -> dict[str, Floats]:
     """The ions, and any alkalinity and carbon, per kg of water. An ion without a value is zero."""
-    sums = [name for name in ("alkalinity", "carbon") if name in readings]
+    sums = [name for name in TOTALS if name in readings]
     molality = {name: np.empty(len(t)) for name in (*ions, *sums)}
     for start in range(0, len(t), CHUNK):
         part = slice(start, start + CHUNK)
@@ -190,13 +192,8 @@ def _with_possible_alkalinity(readings: Readings, rows: int) -> Readings:
         return readings
     alkalinity = readings["alkalinity"]
     wrong = (alkalinity.values < 0) & ~(_values(readings, "pH", rows) < ACID_PH)
-    why = f"a negative alkalinity needs a pH below {ACID_PH:g}, so it is not used"
-    possible = alkalinity._replace(
-        values=np.where(wrong, np.nan, alkalinity.values),
-        kinds=np.where(wrong, np.int8(Kind.MISSING), alkalinity.kinds),
-        remarks=(*alkalinity.remarks, Remark(wrong, why)),
-    )
-    return readings | {"alkalinity": possible}
+    fault = Remark(wrong, f"a negative alkalinity needs a pH below {ACID_PH:g}")
+    return readings | {"alkalinity": alkalinity.without(fault)}
 
 
 def _with_carbon_sorted_out(
@@ -236,9 +233,8 @@ def _assembled(
     }
     table |= {f"molality_{ion}": molality[ion] for ion in laliberte.IONS if ion in molality}
     if "pH" in readings:  # Only speciation needs the totals themselves.
-        totals = {"alkalinity_eq_kgw": "alkalinity", "dic_mol_kgw": "carbon"}
         table["ph"] = readings["pH"].values
-        table |= {column: molality[name] for column, name in totals.items() if name in molality}
+        table |= {TOTALS[name]: molality[name] for name in TOTALS if name in molality}
     if t.assumed.any():
         table[ASSUMED_C] = np.where(t.assumed, t.values, np.nan)
     computed = notes.computed()

@@ -5,19 +5,12 @@ from dataclasses import dataclass
 
 from brinelib.core.formulas import SALTS
 from brinelib.lab.reader.layouts.sheet import Column, NoTable, Sheet
-from brinelib.lab.reader.values import hints, rivals
-from brinelib.lab.reader.values.readings import (
-    ESSENTIAL,
-    Reading,
-    Source,
-    assumptions,
-    read_column,
-    with_ph_scales_noted,
-)
+from brinelib.lab.reader.values import hints, readings, rivals
+from brinelib.lab.reader.values.readings import Reading, Source
 from brinelib.lab.reader.values.titles import with_defaults
 from brinelib.lab.reader.words.cells import clear_winner, marks_shown
-from brinelib.lab.reader.words.headings import LANDMARKS, is_unit, label
-from brinelib.lab.reader.words.labels import Label
+from brinelib.lab.reader.words.headings import is_unit, label
+from brinelib.lab.reader.words.labels import LANDMARKS, Label
 
 
 @dataclass(frozen=True)
@@ -29,6 +22,7 @@ class Numbers:
     messages: tuple[str, ...]
     sources: tuple[Source, ...]  # The columns that are used, each quantity's best first.
     passed_over: tuple[tuple[Column, str], ...]  # Those that are not, and why.
+    lost: tuple[hints.Lost, ...]
     default: Label  # The unit for ions without one.
 
 
@@ -58,16 +52,6 @@ def _decimal_marks(sheet: Sheet, decimal: str | None) -> list[str | None]:
     return [clear_winner(everyone) or clear_winner(own) or usual for own in votes]
 
 
-def _without_shares(sources: list[Source]) -> tuple[list[Source], list[Source]]:
-    """The columns that are concentrations, and those that are shares of the total charge."""
-    shares = [source for source in sources if rivals.is_share(source, sources)]
-    amounts = [source for source in sources if source not in shares]
-    alone = [share for share in shares if share.name not in {other.name for other in amounts}]
-    if alone:
-        raise hints.refusal_of_shares([share.column for share in alone])
-    return amounts, shares
-
-
 def _by_quantity(sources: list[Source]) -> dict[str, list[Source]]:
     """Each quantity's columns, best first."""
     by_name: dict[str, list[Source]] = {source.name: [] for source in sources}
@@ -84,7 +68,7 @@ def _without_unusable(sources: list[Source], default: Label) -> tuple[list[Sourc
     usable = [source for source in sources if not source.is_unusable]
     have = {source.name for source in usable if (source.reading.values >= 0).any() or source.parts}
     lost = [source for source in sources if source.is_unusable and source.name not in have]
-    needed = [source for source in lost if source.name in (*ESSENTIAL, "alkalinity")]
+    needed = [source for source in lost if source.name in (*readings.ESSENTIAL, "alkalinity")]
     if needed:
         raise ValueError(hints.unit_problem(needed, default))
     spare = [source for source in sources if source.is_unusable and source.name in have]
@@ -101,7 +85,9 @@ def _said_of(by_name: dict[str, list[Source]], default: Label) -> list[str]:
     """One message for all that was assumed, and one for all that is given more than once."""
     messages = []
     sources = [source for group in by_name.values() for source in group]
-    assumed = list(dict.fromkeys(text for s in sources for text in assumptions(s, default)))
+    assumed = list(
+        dict.fromkeys(text for s in sources for text in readings.assumptions(s, default))
+    )
     if assumed:
         more = f", and {len(assumed) - 3} more such" if len(assumed) > 3 else ""
         messages.append(f"took {', and '.join(assumed[:3])}{more}")
@@ -121,8 +107,8 @@ def numbers_from(sheet: Sheet, units: str | None, decimal: str | None) -> Number
     if units is not None and not (is_unit(units) and label(units).unit):
         raise ValueError(f"unknown units {units!r}; try mg/L, g/kg, meq/L, ppm, wt% or mol/kgw")
     sheet, default = with_defaults(sheet, label(units or ""))
-    hints.check_no_major_ion_is_lost(sheet, default)
-    sheet = with_ph_scales_noted(sheet)
+    lost = hints.lost_columns(sheet, default)
+    sheet = readings.with_ph_scales_noted(sheet)
 
     messages = []
     passed_over = []
@@ -132,20 +118,23 @@ def numbers_from(sheet: Sheet, units: str | None, decimal: str | None) -> Number
             passed_over.append((column, why))
             messages.append(f"did not use {column.shown!r}: {why}")
         else:
-            sources.append(read_column(column, mark, default))
-    sources, shares = _without_shares(sources)
+            sources.append(readings.read_column(column, mark, default))
+    shares = [source for source in sources if rivals.is_share(source, sources)]
+    sources = [source for source in sources if source not in shares]
+    hints.check_shares(shares, sources)
     passed_over += [(share.column, "it is a share of the ions, not a weight") for share in shares]
     passed_over += [(s.column, hints.faults_of([s])) for s in sources if s.is_unusable]
     sources, unit_messages = _without_unusable(sources, default)
 
     by_name = _by_quantity(sources)
-    readings = {name: rivals.best_of(group) for name, group in by_name.items()}
-    rivals.check_one_water_each(sheet, readings)
+    best = {name: rivals.best_of(group) for name, group in by_name.items()}
+    rivals.check_one_water_each(sheet, best)
     return Numbers(
         sheet,
-        readings,
+        best,
         messages=(*unit_messages, *sheet.messages, *messages, *_said_of(by_name, default)),
         sources=tuple(source for group in by_name.values() for source in group),
         passed_over=tuple(passed_over),
+        lost=tuple(lost),
         default=default,
     )

@@ -14,17 +14,11 @@ from brinelib.core.formulas import SALTS
 from brinelib.core.water import ZERO_CELSIUS
 from brinelib.lab.notes import Remark
 from brinelib.lab.reader.layouts.sheet import Column, Sheet
-from brinelib.lab.reader.values.units import Fault, UnitProblem, conversion, with_default
-from brinelib.lab.reader.words.cells import (
-    Kind,
-    Parsed,
-    gives_ph_scale,
-    parse_cell,
-    parse_column,
-    with_unit,
-)
-from brinelib.lab.reader.words.headings import LANDMARKS, MAIN_IONS, MAJOR, label
-from brinelib.lab.reader.words.labels import SOLUTES, Label
+from brinelib.lab.reader.values.units import Fault, conversion, with_default
+from brinelib.lab.reader.words import cells
+from brinelib.lab.reader.words.cells import Kind, Parsed, gives_ph_scale, with_unit
+from brinelib.lab.reader.words.headings import label
+from brinelib.lab.reader.words.labels import LANDMARKS, MAIN_IONS, MAJOR, SOLUTES, Label
 from brinelib.lab.reader.words.unit_words import FORMULAS
 from brinelib.lab.reader.words.vocabulary import folded
 
@@ -54,6 +48,18 @@ class Reading(NamedTuple):
     remarks: tuple[Remark, ...] = ()
     is_disputed: Mask | bool = False  # Another column gives a value that disagrees.
 
+    def without(self, fault: Remark) -> "Reading":
+        """This reading less the values that have a `fault`. A fatal one leaves no gap to fill."""
+        if not fault.where.any():
+            return self
+        kind = Kind.UNREADABLE if fault.fatal else Kind.MISSING
+        text = fault.text if fault.fatal else f"{fault.text}, so it is not used"
+        return self._replace(
+            values=np.where(fault.where, np.nan, self.values),
+            kinds=np.where(fault.where, np.int8(kind), self.kinds),
+            remarks=(*self.remarks, fault._replace(text=text)),
+        )
+
     def filled_from(self, other: "Reading") -> "Reading":
         """This reading, with the values of an `other` wherever it has none."""
         gaps = self.kinds == Kind.MISSING
@@ -80,14 +86,10 @@ class Part(NamedTuple):
 class Source:
     """A column, what was read from it, and in which units."""
 
+    name: str  # The quantity that it is one source of.
     column: Column
     reading: Reading
     parts: tuple[Part, ...]
-
-    @property
-    def name(self) -> str:
-        """The quantity that it is one source of."""
-        return self.column.name
 
     @property
     def is_unusable(self) -> bool:
@@ -104,29 +106,26 @@ def with_ph_scales_noted(sheet: Sheet) -> Sheet:
     """
     lines = map(folded, sheet.titles + sheet.skipped[:1000])
     has_ph = any(column.name == "pH" for column in sheet.columns)
-    if has_ph and any(map(_SAYS_MARINE.search, lines)):
-        everywhere = np.ones(len(sheet.names), dtype=bool)
-        sheet = replace(sheet, remarks=(*sheet.remarks, Remark(everywhere, _MARINE_PH)))
-    for column in sheet.columns:
-        if gives_ph_scale(column.heading.typed, column.cells):
-            is_marine = np.array([label(f"pH {c}").ph_scale != "" for c in column.cells], bool)
-            sheet = replace(
-                sheet,
-                columns=tuple(other for other in sheet.columns if other is not column),
-                asides=(*sheet.asides, (column.heading.typed, "the scale of each pH")),
-                remarks=(*sheet.remarks, Remark(is_marine, _MARINE_PH)),
-            )
-    return sheet
+    is_marine = np.full(len(sheet.names), has_ph and any(map(_SAYS_MARINE.search, lines)))
+    scales = [c for c in sheet.columns if gives_ph_scale(c.heading.typed, c.cells)]
+    for column in scales:
+        is_marine |= cells.mapped(lambda cell: label(f"pH {cell}").ph_scale, column.cells) != ""
+    return replace(
+        sheet,
+        columns=tuple(column for column in sheet.columns if column not in scales),
+        asides=(*sheet.asides, *((c.heading.typed, "the scale of each pH") for c in scales)),
+        remarks=(*sheet.remarks, Remark(is_marine, _MARINE_PH)),
+    )
 
 
 def _parsed(column: Column, mark: str | None) -> Parsed:
     if mark is None and column.name not in SOLUTES:  # A density is told apart by its size.
         mark = "," if "," in "".join(map(str, column.cells)) else "."
-    parsed = parse_column(column.cells, mark)
+    parsed = cells.parse_column(column.cells, mark)
     unclear = parsed.kinds == Kind.AMBIGUOUS
     if unclear.any() and column.name in LANDMARKS:
         cell = column.cells[unclear.argmax()]
-        readings = " or ".join(f"{parse_cell(cell, either).value:g}" for either in ".,")
+        readings = " or ".join(f"{cells.parse_cell(cell, either).value:g}" for either in ".,")
         raise ValueError(
             f"{cell!r} under {column.shown!r} is ambiguous: it could be {readings}. Give the "
             "decimal mark with --decimal . or --decimal , (decimal= in Python)"
@@ -176,10 +175,9 @@ def _converted(
         part = part._replace(rows=part.rows & needs_unit)
         if not part.rows.any():
             continue
-        try:
-            how = conversion(name, part.label, default)
-        except UnitProblem as problem:
-            parts.append(part._replace(fault=problem.fault))
+        how = conversion(name, part.label, default)
+        if isinstance(how, Fault):
+            parts.append(part._replace(fault=how))
             continue
         np.multiply(parsed.values - how.zero, how.size, out=values, where=part.rows)
         np.putmask(per, part.rows, how.per)
@@ -217,7 +215,7 @@ def _faults(column: Column, parsed: Parsed, values: Floats, parts: list[Part]) -
     yield Remark(is_unreadable, f"cannot read '{{}}' under {heading}", column.cells, fatal)
     for part in parts:
         if part.fault:
-            yield Remark(part.rows, f"{part.words!r} {part.fault.value}", fatal=fatal)
+            yield Remark(part.rows, f"{part.words!r} {part.fault}", fatal=fatal)
     low, high = _POSSIBLE.get(name, (0, np.inf))
     what = f"not a possible {name}" if name in _POSSIBLE else "negative"
     is_impossible = (values < low) | (values > high)
@@ -231,15 +229,11 @@ def read_column(column: Column, mark: str | None, default: Label) -> Source:
     parsed = _parsed(column, mark)
     values, per, parts = _converted(column, parsed, default)
     kinds = np.where(np.isnan(values), np.int8(Kind.MISSING), parsed.kinds)
-    remarks = [doubt for doubt in _doubts(column, parsed, values, parts) if doubt.where.any()]
-    for fault in list(_faults(column, parsed, values, parts)):
-        if not fault.where.any():
-            continue
-        values[fault.where] = np.nan
-        kinds[fault.where] = Kind.UNREADABLE if fault.fatal else Kind.MISSING
-        text = fault.text if fault.fatal else f"{fault.text}, so it is not used"
-        remarks.append(fault._replace(text=text))
-    return Source(column, Reading(values, kinds, per, tuple(remarks)), tuple(parts))
+    doubts = tuple(doubt for doubt in _doubts(column, parsed, values, parts) if doubt.where.any())
+    reading = Reading(values, kinds, per, doubts)
+    for fault in _faults(column, parsed, values, parts):
+        reading = reading.without(fault)
+    return Source(column.name, column, reading, tuple(parts))
 
 
 def assumptions(source: Source, default: Label) -> Iterator[str]:

@@ -6,19 +6,13 @@ import numpy as np
 
 from brinelib.core.arrays import Floats, Mask
 from brinelib.lab.notes import Remark
-from brinelib.lab.reader.files.flags import column_flag
+from brinelib.lab.reader.files.flags import column_flags
 from brinelib.lab.reader.layouts.sheet import ONE_WATER, Column, Sheet
 from brinelib.lab.reader.values.readings import Reading, Source
 from brinelib.lab.reader.values.units import charge_of
+from brinelib.lab.reader.words import labels
 from brinelib.lab.reader.words.cells import Kind
-from brinelib.lab.reader.words.headings import (
-    LANDMARKS,
-    MAIN_IONS,
-    MAJOR,
-    MAJOR_ANIONS,
-    MAJOR_CATIONS,
-)
-from brinelib.lab.reader.words.labels import SOLUTES
+from brinelib.lab.reader.words.labels import LANDMARKS, MAJOR, SOLUTES
 from brinelib.lab.reader.words.vocabulary import has_word, listed
 
 # How far two columns for one quantity may differ without a note. For solutes it is 5 %.
@@ -31,9 +25,8 @@ _MOST_NA_MOL_KG = 5.2  # 12 % by weight, which is more than saturated NaCl has.
 def rank(source: Source) -> tuple[bool, int, bool, bool]:
     """A column's place among those for its quantity. Between equals, the first in the file wins."""
     found = source.column.label
-    is_roundabout = (
-        found.is_hardness or found.quantity == "specific gravity" or bool(found.ph_scale)
-    )
+    is_hardness = source.name in ("Ca", "Mg") and found.usual_basis == "caco3"
+    is_roundabout = is_hardness or found.quantity == "specific gravity" or bool(found.ph_scale)
     fraction = ("dissolved", "", "total").index(found.fraction)
     return source.is_unusable, fraction, is_roundabout, bool(found.line)
 
@@ -109,8 +102,8 @@ def is_share(source: Source, sources: list[Source]) -> bool:
             return bool(_are_far_apart(values, other.reading.values)[both].mean() > 0.5)
     if source.name not in MAJOR:
         return False
-    is_cation = source.name in MAJOR_CATIONS
-    opposite = MAJOR_ANIONS if is_cation else MAJOR_CATIONS
+    is_cation = source.name in labels.MAJOR_CATIONS
+    opposite = labels.MAJOR_ANIONS if is_cation else labels.MAJOR_CATIONS
     partner = "Cl" if is_cation else "Na"  # Without it, the opposite charge is not known.
     testable = (values > 0) & (_total_charge((partner,), sources) > 0)
     if not testable.any():
@@ -139,7 +132,7 @@ def _check_not_two_things(first: Column, second: Column, differ: Mask) -> None:
     has_one_unit = first.row_units is None and second.row_units is None
     are_alike = has_one_unit and weighing(first) == weighing(second)
     are_lines = first.label.line or second.label.line
-    if first.name in MAIN_IONS and are_alike and not are_lines and differ.all():
+    if first.name in labels.MAIN_IONS and are_alike and not are_lines and differ.all():
         # Beside another column for sodium, NA is more likely "not available".
         doubted, other = (first, second) if first.heading.typed == "NA" else (second, first)
         message = (
@@ -182,7 +175,7 @@ def check_one_water_each(sheet: Sheet, readings: dict[str, Reading]) -> None:
     if sheet.gathered is None:
         return
     disputed = {name: one.is_disputed for name, one in readings.items()}
-    ions = [disputed.get(ion, False) for ion in (*MAJOR_CATIONS, "Cl", "SO4")]
+    ions = [disputed.get(ion, False) for ion in (*labels.MAJOR_CATIONS, "Cl", "SO4")]
     ions.append(disputed.get("HCO3", False) | disputed.get("alkalinity", False))
     in_doubt = sheet.gathered.is_open_to_doubt & (sum(ions) > 1)
     if not in_doubt.any():
@@ -191,7 +184,9 @@ def check_one_water_each(sheet: Sheet, readings: dict[str, Reading]) -> None:
         f"several ions are given twice, with values that disagree, under the name "
         f"{listed(sheet.names[in_doubt])}; if these are different waters, give each its own name"
     )
-    if sheet.gathered.heading:
-        flag = column_flag(sheet.gathered.heading, ONE_WATER)
+    if not sheet.gathered.heading:
+        message += " in a column headed Sample, or give a second table its own file"
+    else:
+        flag = column_flags({sheet.gathered.heading: ONE_WATER})
         message += f". If they are one, give {flag} (columns= in Python) to use the first values"
     raise ValueError(message)

@@ -10,7 +10,7 @@ from brinelib.lab.reader.layouts.sheet import Sheet
 from brinelib.lab.reader.values import stored
 from brinelib.lab.reader.values.readings import Reading
 from brinelib.lab.reader.words.cells import Kind
-from brinelib.lab.reader.words.headings import MAIN_IONS
+from brinelib.lab.reader.words.labels import MAIN_IONS
 from brinelib.lab.sample_table import UNREAD
 from brinelib.models import laliberte
 from brinelib.models.pitzer.carbonate_inputs import differs_from_ions

@@ -1,4 +1,4 @@
-"""Which column names a file's samples, and which of its rows are no samples at all."""
+"""Which rows of a file's sheet are no samples."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -6,34 +6,15 @@ from dataclasses import replace
 import numpy as np
 
 from brinelib.lab.reader.layouts.sheet import Column, Sheet, names_of
-from brinelib.lab.reader.words.headings import (
-    LANDMARKS,
-    Heading,
-    is_blank,
-    is_coordinate,
-    is_notes,
-    quantity,
-    role,
-)
+from brinelib.lab.reader.words.headings import Heading, quantity
+from brinelib.lab.reader.words.labels import LANDMARKS
+from brinelib.lab.reader.words.roles import role
 from brinelib.lab.reader.words.vocabulary import second_table, text_of
 
 _NEAR = 10  # Rows from either end of a table in which limits and means are looked for.
 
 
-def first_with_names(columns: Sequence[Column], otherwise: int | None) -> int | None:
-    """The first column that is not empty, unless it is known to hold something else than names."""
-    for k, column in enumerate(columns):
-        heading = column.heading
-        is_measurement = quantity(heading) or column.label.unit or column.label.is_qualifier
-        is_spoken_for = heading.by_caller or role(heading) == "unit" or is_notes(heading)
-        if is_measurement or is_spoken_for or is_coordinate(heading):
-            break
-        if not is_blank(column.cells):
-            return k
-    return otherwise
-
-
-def check_nothing_beside(columns: Sequence[Column], names_at: int) -> None:
+def _check_nothing_beside(columns: Sequence[Column], names_at: int) -> None:
     """Refuse a table that has another beside it, whose results would join the wrong samples.
 
     Well  Na   Cl       Well  Ca   SO4
@@ -49,7 +30,7 @@ def check_nothing_beside(columns: Sequence[Column], names_at: int) -> None:
 
 
 def _limits_and_summaries(columns: Sequence[Column], names: Column) -> dict[int, str]:
-    """The names, by row, of detection limits near either end and of a closing mean or the like.
+    """The names, by row, of limits or remarks near either end and of a closing mean or the like.
 
     LOD    0.1   0.5
     A      230   355
@@ -65,27 +46,27 @@ def _limits_and_summaries(columns: Sequence[Column], names: Column) -> dict[int,
         if is_summary and len(name) <= 3 and not found:  # A well may be called Max or SD.
             later = [texts[row] for row in last if row > k and any(rows[row][2:])]
             is_summary = not later or role(later[0]) != ""
-        if is_summary or role(name) == "limit":
+        if is_summary or role(name) == "limit" or name.lower() in ("remark", "remarks"):
             found[k] = name
     return found
 
 
-def samples_only(sheet: Sheet, names_at: int) -> Sheet:
+def samples_only(sheet: Sheet, names_at: int | None) -> Sheet:
     """A sheet without its rows of limits and summaries, or those that the caller has left out."""
-    names = sheet.columns[names_at]
+    names = sheet.columns[names_at or 0]
     dropped = _limits_and_summaries(sheet.columns, names)
     for k, name in enumerate(names.cells):  # In a turned table, --column can name a sample.
         if isinstance(name, Heading) and name.is_left_out:
             dropped[k] = name.typed
     if len(dropped) == len(names.cells):
         raise ValueError("the table has headings but no samples")
-    if not dropped:
-        return sheet
-    kept = np.delete(np.arange(len(names.cells)), list(dropped))
+    kept = np.delete(np.arange(len(names.cells)), list(dropped)) if dropped else slice(None)
     columns = []
     for column in sheet.columns:
         row_units = None if column.row_units is None else column.row_units[kept]
         columns.append(replace(column, cells=column.cells[kept], row_units=row_units))
+    if names_at is not None:
+        _check_nothing_beside(columns, names_at)
     gathered = sheet.gathered
     return replace(
         sheet,

@@ -6,20 +6,23 @@
 This row had no temperature of its own, and only "leaked" is a note about the sample.
 """
 
-from dataclasses import replace
+import re
+from functools import cache, lru_cache
 
 import numpy as np
 import pandas as pd
 
 from brinelib.core.arrays import Floats, Mask
+from brinelib.core.formulas import CHARGE, SALTS
 from brinelib.core.inputs import DEFAULT_C
-from brinelib.lab.notes import Notes, without
+from brinelib.core.tables import read_table
+from brinelib.lab.notes import SEPARATOR, Notes, without
 from brinelib.lab.reader.layouts.sheet import Sheet
 from brinelib.lab.reader.words.cells import Cells
 from brinelib.lab.reader.words.headings import Heading
 from brinelib.lab.reader.words.vocabulary import squashed, words_of
-from brinelib.lab.released_notes import without_computed
 from brinelib.lab.sample_table import ASSUMED_C, COMPUTED, FORMULA
+from brinelib.models.minerals import MINERAL_NAME
 
 #: The note on a row that lacks a temperature, in a sheet that has a column of them.
 NO_TEMPERATURE = f"no temperature, so taken as {DEFAULT_C:g} °C"
@@ -38,22 +41,10 @@ def is_result(name: str, in_ours: bool) -> bool:
     return name in (ASSUMED_C, COMPUTED) or (in_ours and is_property)
 
 
-def _unguarded(cells: Cells) -> Cells:
-    texts = map(str, cells)
-    return np.array(
-        [text[1:] if text[:1] == "'" and FORMULA.match(text[1:]) else text for text in texts],
-        dtype=object,
-    )
-
-
-def without_apostrophes(sheet: Sheet) -> Sheet:
-    """A sheet from one of our CSV files, less the apostrophes that keep its text from being run."""
-    return replace(
-        sheet,
-        names=_unguarded(sheet.names),
-        notes=None if sheet.notes is None else _unguarded(sheet.notes),
-        identity={name: _unguarded(cells) for name, cells in sheet.identity.items()},
-    )
+def unguarded(cell: object) -> str:
+    """A cell of one of our CSV files, less the apostrophe that keeps its text from being run."""
+    text = str(cell)
+    return text[1:] if text[:1] == "'" and FORMULA.match(text[1:]) else text
 
 
 def _texts(cells: Cells | None, rows: int) -> Cells:
@@ -87,6 +78,33 @@ def was_assumed(sheet: Sheet, temperature_c: Floats) -> Mask:
     return np.abs(temperature_c - cells) < 1e-6
 
 
+@cache
+def _released_notes() -> re.Pattern[str]:
+    """The notes that the first two releases worked out. Their tables do not mark them."""
+    name = "|".join(map(re.escape, (*CHARGE, *SALTS, *MINERAL_NAME, *MINERAL_NAME.values())))
+    number = r"-?[\d.]+"
+    blanks = {
+        "<names>": f"(?:{name})(?:, (?:{name}))*",
+        "<number>": number,
+        "<span>": f"{number}(?: to {number})?",
+        "<set>": "(?:usgs|hmw84|pitzer_kim)",
+        "<property>": "(?:density|viscosity)",
+        "<row>": "(?:it|a row)",
+        "<rest>": ".*",
+    }
+    either = "|".join(map(re.escape, read_table("sheets/released_notes").index))
+    for blank, pattern in blanks.items():
+        either = either.replace(blank, pattern)
+    return re.compile(f"(?:in the concentrate, )?(?:{either})")
+
+
+@lru_cache(maxsize=4096)
+def _without_computed(text: str) -> str:
+    """A row's notes, less each that is word for word one that those releases worked out."""
+    notes = text.split(SEPARATOR)
+    return SEPARATOR.join(note for note in notes if not _released_notes().fullmatch(note))
+
+
 def earlier_notes(sheet: Sheet, has_ions: Mask, has_callers_temperature: Mask) -> Notes:
     """The notes that came with a sheet, less those that are about to be worked out afresh.
 
@@ -98,7 +116,7 @@ def earlier_notes(sheet: Sheet, has_ions: Mask, has_callers_temperature: Mask) -
     if COMPUTED in sheet.stored:
         texts[rows] = list(map(without, texts[rows], computed[rows]))
     elif has_results(sheet):  # They are from a release that did not mark its notes.
-        texts[rows] = list(map(without_computed, texts[rows]))
+        texts[rows] = list(map(_without_computed, texts[rows]))
     computed[has_ions] = ""
 
     rows = has_callers_temperature & (texts != "")

@@ -7,21 +7,13 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from brinelib.lab.reader.files.flags import column_flag
+from brinelib.lab.reader.files.flags import column_flags
 from brinelib.lab.reader.layouts.sheet import Column, Sheet, column_of
 from brinelib.lab.reader.values.units import weights
 from brinelib.lab.reader.words.cells import is_number, with_unit
-from brinelib.lab.reader.words.headings import (
-    LANDMARKS,
-    Heading,
-    is_general,
-    is_unit,
-    label,
-    quantity,
-    role,
-    solutes_named,
-)
-from brinelib.lab.reader.words.labels import SOLUTES, Label, written
+from brinelib.lab.reader.words.headings import Heading, is_unit, label, quantity, solutes_named
+from brinelib.lab.reader.words.labels import LANDMARKS, SOLUTES, Label, written
+from brinelib.lab.reader.words.roles import is_general, role
 from brinelib.lab.reader.words.unit_words import FORMULAS, Unit, basis_in, spelt, units_in
 from brinelib.lab.reader.words.vocabulary import has_word, key_and_value, words_of
 
@@ -73,8 +65,7 @@ def _solutes(sheet: Sheet) -> Iterator[Column]:
 
 
 def _flags(meanings: dict[Column, Label]) -> str:
-    flags = (column_flag(c.heading.typed, written(found)) for c, found in meanings.items())
-    return " ".join(dict.fromkeys(flags))
+    return column_flags({c.heading.typed: written(found) for c, found in meanings.items()})
 
 
 def _solutes_meant(line: str, basis: str, columns: list[Column]) -> tuple[set[str], bool]:
@@ -114,16 +105,14 @@ def _with_basis(sheet: Sheet, line: str, solutes: list[Column]) -> Sheet:
             for c in sheet.columns
         ]
         return replace(sheet, columns=tuple(columns))
-    meanings = {
-        # Units that come row by row stay out of the flag, which would overrule them.
-        column: found._replace(basis=basis, unit=found.unit if column.row_units is None else None)
-        for column, found in ((column, column.label) for column in solutes)
-        if column.name in meant
-        and not found.basis
-        and basis in weights(column.name)
-        and basis != (found.usual_basis or column.name.lower())
-        and (found.unit is None or found.unit.amount == "mass")
-    }
+    meanings = {}
+    for column in solutes:
+        found = column.label
+        is_by_mass = found.unit is None or found.unit.amount == "mass"
+        is_open = not found.basis and basis != (found.usual_basis or column.name.lower())
+        if column.name in meant and is_by_mass and is_open and basis in weights(column.name):
+            unit = found.unit if column.row_units is None else None  # Each row keeps its own.
+            meanings[column] = found._replace(basis=basis, unit=unit)
     if meanings and not _has_seen_text(sheet):
         raise ValueError(
             f"{line[:60]!r} gives a basis, but not in a heading; if it holds for these columns, "
@@ -182,21 +171,6 @@ def _several_units(lines: list[str], bare: list[Column]) -> ValueError:
     )
 
 
-def _unit_from_text(lines: list[str], bare: list[Column], given: Label) -> str | None:
-    """The one unit that the text states. It is an error if that, or the caller, has another."""
-    if len(set().union(*map(units_in, lines))) > 1:
-        raise _several_units(lines, bare)
-    stated = _stated_unit(lines)
-    if stated and given.unit and given.unit != label(stated).unit:
-        plain = min(bare, key=lambda column: (column.name not in LANDMARKS, column.label.line))
-        meaning = {plain: plain.label._replace(unit=given.unit)}
-        raise ValueError(
-            f"the text around the table gives the unit {stated}, and not the one given; give no "
-            f"unit to follow the text, or add {_flags(meaning)} to overrule it for every ion"
-        )
-    return stated
-
-
 def with_defaults(sheet: Sheet, given: Label) -> tuple[Sheet, Label]:
     """A sheet with any basis in its text, and the unit for ions without one: stated, or `given`.
 
@@ -212,8 +186,17 @@ def with_defaults(sheet: Sheet, given: Label) -> tuple[Sheet, Label]:
     is_needed = any(column.name in LANDMARKS for column in bare)
     if not is_needed or (given.unit and _has_seen_text(sheet)):
         return sheet, given
-    stated = _unit_from_text(lines, bare, given)
-    if stated is None or given.unit:
-        return sheet, given
-    message = f"took the unit {stated} from the text around the table"
-    return replace(sheet, messages=(*sheet.messages, message)), label(stated)
+    if len(set().union(*map(units_in, lines))) > 1:
+        raise _several_units(lines, bare)
+    stated = _stated_unit(lines)
+    if stated and not given.unit:
+        message = f"took the unit {stated} from the text around the table"
+        return replace(sheet, messages=(*sheet.messages, message)), label(stated)
+    if stated and given.unit != label(stated).unit:
+        plain = min(bare, key=lambda column: (column.name not in LANDMARKS, column.label.line))
+        flag = _flags({plain: plain.label._replace(unit=given.unit)})
+        raise ValueError(
+            f"the text around the table gives the unit {stated}, and not the one given; give no "
+            f"unit to follow the text, or add {flag} to overrule it for every ion"
+        )
+    return sheet, given

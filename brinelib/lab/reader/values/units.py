@@ -1,19 +1,19 @@
 """From a column's unit to ours."""
 
-from enum import Enum
+from enum import StrEnum
 from typing import NamedTuple
 
 from brinelib.core.formulas import CHARGE, MOLAR_MASS, SALTS
 from brinelib.core.water import ZERO_CELSIUS
 from brinelib.lab.reader.words.labels import SUMS, Label
-from brinelib.lab.reader.words.unit_words import BASES, Unit
+from brinelib.lab.reader.words.unit_words import BASES
 
 #: What an amount can be per.
 PER = ("litre", "solution", "water")
 _CACO3_G_EQ = 50.0435
 
 
-class Fault(Enum):
+class Fault(StrEnum):
     """What can be wrong with a unit."""
 
     MISSING = "has no unit"
@@ -23,14 +23,6 @@ class Fault(Enum):
     TWO = "has two units"
     UNFIT = "is not in a unit that fits it"
     BASIS = "cannot be expressed as that substance"
-
-
-class UnitProblem(ValueError):
-    """A unit is missing, or is not one that the quantity can have."""
-
-    def __init__(self, fault: Fault) -> None:
-        super().__init__(fault.value)
-        self.fault = fault
 
 
 class Conversion(NamedTuple):
@@ -74,43 +66,40 @@ def weights(name: str) -> dict[str, float]:
     return grams | {basis: weight for (of, basis), weight in BASES.items() if of == solute}
 
 
-def _moles_in_one(unit: Unit, name: str, found: Label) -> float:
-    """The moles of a solute in one gram, mole or equivalent."""
-    basis = found.basis or found.usual_basis
+def _of_solute(name: str, found: Label) -> Conversion | Fault:
+    """From a unit to moles. A gram, a mole and an equivalent each hold their own number of them."""
+    unit, basis = found.unit, found.basis or found.usual_basis
+    if unit is None:
+        return Fault.MISSING
+    if unit.per == "kg":
+        return Fault.WHICH_KG
     if basis not in weights(name):
-        raise UnitProblem(Fault.BASIS)
+        return Fault.BASIS
     if unit.amount == "mass":
-        return 1 / (found.formula_weight or weights(name)[basis])
-    if unit.amount == "charge":
-        if not charge_of(name):
-            raise UnitProblem(Fault.UNFIT)
-        return 1 / charge_of(name)
-    return 2 / charge_of(name) if found.basis == "caco3" else 1
+        moles = 1 / (found.formula_weight or weights(name)[basis])
+    elif unit.amount == "moles":
+        moles = 2 / charge_of(name) if found.basis == "caco3" else 1
+    elif charge_of(name):
+        moles = 1 / charge_of(name)
+    else:
+        return Fault.UNFIT
+    return Conversion(unit.size * moles, per=PER.index(unit.per))
 
 
-def _of_solute(name: str, found: Label) -> Conversion:
-    if found.unit is None:
-        raise UnitProblem(Fault.MISSING)
-    if found.unit.per == "kg":
-        raise UnitProblem(Fault.WHICH_KG)
-    moles = _moles_in_one(found.unit, name, found)
-    return Conversion(found.unit.size * moles, per=PER.index(found.unit.per))
-
-
-def conversion(name: str, found: Label, default: Label) -> Conversion:
+def conversion(name: str, found: Label, default: Label) -> Conversion | Fault:
     """How to convert the quantity `name` from the unit `found`, or else from the `default`."""
     if found.has_two_units:
-        raise UnitProblem(Fault.TWO)
+        return Fault.TWO
     if found.unknown:
-        raise UnitProblem(Fault.UNKNOWN)
+        return Fault.UNKNOWN
+    is_by_mass = default.unit is None or default.unit.amount == "mass"
+    if found.is_seldom_by_mass and is_by_mass and not (found.unit or found.basis):
+        return Fault.SELDOM_BY_MASS
     if name not in ("temperature", "density", "specific gravity", "pH"):
-        is_by_mass = default.unit and default.unit.amount == "mass"
-        if found.is_seldom_by_mass and is_by_mass and not (found.unit or found.basis):
-            raise UnitProblem(Fault.SELDOM_BY_MASS)
         return _of_solute(name, with_default(found, default))
     if found.unit is None:
         return _FROM_DEGREES[found.degrees or "C"] if name == "temperature" else Conversion()
     is_density_unit = found.unit.amount == "mass" and found.unit.per == "litre"
     if name in ("density", "specific gravity") and is_density_unit:
         return Conversion(found.unit.size / 1000)
-    raise UnitProblem(Fault.UNFIT)
+    return Fault.UNFIT

@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from enum import IntEnum
 from typing import Any, NamedTuple
@@ -14,10 +14,11 @@ from numpy.typing import NDArray
 
 from brinelib.core.arrays import Floats
 from brinelib.lab.reader.words.headings import Heading, is_unit, label, quantity
-from brinelib.lab.reader.words.vocabulary import squashed, text_of, words_of
+from brinelib.lab.reader.words.roles import role
+from brinelib.lab.reader.words.vocabulary import has_word, squashed, text_of, words_of
 
 Cells = NDArray[Any]
-CELL_WORDS = words_of("cell")
+_CELL_WORDS = words_of("cell")
 # What databases write for "no value".
 _SENTINELS = (-99, -99.9, -99.99, -999, -999.9, -999.99, -9999, -9999.9, -9999.99, -99999, -999999)
 _NUMBER = re.compile(r"([+-]?)([.,]?\d(?:[\d.,]|[ '’](?=\d{3}))*)([eE][+-]?\d+)?\s*(.*)", re.DOTALL)
@@ -80,7 +81,7 @@ def _kind_of_words(text: str) -> Kind:
     """What a cell without a number holds."""
     if not text.strip("-–—./?"):
         return Kind.MISSING
-    meaning = CELL_WORDS.get(squashed(text[:60]), "")
+    meaning = _CELL_WORDS.get(squashed(text[:60]), "")
     kinds = {"not detected": Kind.NOT_DETECTED, "missing": Kind.MISSING}
     return kinds.get(meaning, Kind.UNREADABLE)
 
@@ -89,21 +90,15 @@ def _without_value(kind: Kind) -> Cell:
     return Cell(0.0 if kind == Kind.NOT_DETECTED else np.nan, kind)
 
 
-def _as_text(cell: Any) -> str:
-    """A workbook's or a DataFrame's value as text, with all its digits."""
-    if pd.isna(cell):
-        return ""
-    return f"{cell:.17e}" if isinstance(cell, float) else str(cell)
-
-
 def parse_cell(cell: Any, mark: str | None) -> Cell:
     """One cell's value, kind and unit.
 
     >>> parse_cell("1.250,5 mg/L", ",")
     Cell(value=1250.5, kind=<Kind.NUMBER: 0>, unit='mg/L')
     """
-    if not isinstance(cell, str):
-        cell = _as_text(cell)
+    if not isinstance(cell, str):  # A workbook's or a DataFrame's value keeps all its digits.
+        text = f"{cell:.17e}" if isinstance(cell, float) else str(cell)
+        cell = "" if pd.isna(cell) else text
         mark = "."
     text = _cleaned(cell)
     if text.startswith(("<", "≤")):
@@ -145,13 +140,47 @@ def is_number(cell: Any) -> bool:
     return kind_of(cell) in (Kind.NUMBER, Kind.FLAGGED)
 
 
+def is_gap(cell: Any) -> bool:
+    """Whether a cell is empty, or says that it has no value."""
+    return kind_of(cell) == Kind.MISSING
+
+
 def has_results(cells: Iterable[Any]) -> bool:
     """Whether any of the cells holds a number or a non-detect."""
     return any(kind_of(cell) not in (Kind.MISSING, Kind.UNREADABLE) for cell in cells)
 
 
-def holds_units(cells: Iterable[Any]) -> bool:
-    """Whether some cells are units of concentration, and the rest are empty."""
+def _is_comment(remark: str) -> bool:
+    """Whether a remark only looks like a non-detect, as "<5 m" does, or says that there is none."""
+    limit = remark.lstrip("<>≤≥= ")
+    if limit == remark or squashed(limit) in _CELL_WORDS:
+        return squashed(remark) == "nil"
+    unit = limit.lstrip("0123456789.,")
+    is_other_measure = unit != limit and not (has_results([limit]) or role(squashed(unit)))
+    return is_other_measure or bool(label(unit).degrees) or len(limit.split()) > 2
+
+
+def effect_of(remark: str) -> str:
+    """``"below"`` the limit of detection, ``"void"``, or nothing. A remark may list codes."""
+    if _is_comment(remark):
+        return ""
+    codes = re.split(r"[,;] ?", remark) if len(remark) < 12 else [remark]
+    if any(kind_of(code) == Kind.NOT_DETECTED for code in codes):
+        return "below"
+    is_rejected = any(_CELL_WORDS.get(squashed(code)) == "rejected" for code in codes)
+    return "void" if is_rejected or remark.startswith((">", "≥")) else ""
+
+
+def mapped(function: Callable[[Any], Any], cells: Cells) -> Cells:
+    """A function of every cell, worked out once for each that is distinct."""
+    codes, distinct = pd.factorize(cells, use_na_sentinel=False)
+    return np.array([function(cell) for cell in distinct], dtype=object)[codes]
+
+
+def holds_units(heading: Heading, cells: Iterable[Any]) -> bool:
+    """Whether a column, though it is not headed so, has units of concentration and nothing else."""
+    if role(heading) or quantity(heading) or heading.by_caller or has_word(heading.name, ["limit"]):
+        return False
     texts = {str(cell) for cell in cells} - {""}
     return bool(texts) and all(is_unit(text) and label(text).unit for text in texts)
 
@@ -160,7 +189,7 @@ def with_unit(heading: Heading, cell: object) -> Heading:
     """A heading with the unit or the basis that another cell gives it, unless the caller has."""
     text, own = text_of(cell), label(heading.name)
     is_settled = heading.meaning is not None and (own.basis if text[:3] == "as " else own.has_unit)
-    if is_settled or kind_of(cell) == Kind.MISSING:
+    if is_settled or is_gap(cell):
         return heading
     joined = replace(heading, unit=f"{heading.unit} {text}".strip())
     if quantity(heading) != "pH":
@@ -215,11 +244,5 @@ def parse_column(cells: NDArray[Any], mark: str | None) -> Parsed:
             return parse_column(np.where(cells == "", "nan", cells).astype(float), mark)
     except (TypeError, ValueError):
         pass
-    codes, distinct = pd.factorize(cells, use_na_sentinel=False)
-    parsed = np.array([parse_cell(cell, mark) for cell in distinct], dtype=object).reshape(-1, 3)
-    values, kinds, units = parsed.T
-    return Parsed(
-        values.astype(float)[codes],
-        kinds.astype(np.int8)[codes],
-        units[codes] if units.any() else None,
-    )
+    values, kinds, units = mapped(lambda cell: parse_cell(cell, mark), cells).reshape(-1, 3).T
+    return Parsed(values.astype(float), kinds.astype(np.int8), units if units.any() else None)

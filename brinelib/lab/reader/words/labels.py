@@ -4,7 +4,8 @@ import re
 from functools import lru_cache
 from typing import NamedTuple
 
-from brinelib.core.formulas import CHARGE, ION_NAME, MOLAR_MASS
+from brinelib.core.formulas import CHARGE, ION_NAME, MINOR_IONS, MOLAR_MASS
+from brinelib.core.tables import read_table
 from brinelib.lab.reader.words import unit_words
 from brinelib.lab.reader.words.unit_words import BASES, DEGREES, FORMULAS, SUBSTANCES, Unit
 from brinelib.lab.reader.words.vocabulary import spaced, words_of
@@ -13,6 +14,14 @@ from brinelib.models.laliberte import IONS
 #: Sums that stand in for an ion, with the ion whose mass and charge they are counted in.
 SUMS = {"Na+K": "Na", "alkalinity": "HCO3", "P alkalinity": "HCO3", "carbon": "HCO3"}
 SOLUTES = (*IONS, *SUMS)
+#: A fault in one of these costs the whole sample. A fault in any other ion costs only itself.
+MAIN_IONS = tuple(ion for ion in IONS if ion not in MINOR_IONS)
+#: What marks out a table of analyses. A lone B or F is too often something else.
+LANDMARKS = frozenset((*MAIN_IONS, "Na+K", "alkalinity"))
+#: The ions that make up most of a natural water, and the sums that stand in for them.
+MAJOR_CATIONS = ("Na", "K", "Mg", "Ca", "Na+K")
+MAJOR_ANIONS = ("Cl", "SO4", "HCO3", "alkalinity")
+MAJOR = (*MAJOR_CATIONS, *MAJOR_ANIONS)
 
 #: The quantity for each word, with any basis that the word implies: "Si as sio2" for silica.
 QUANTITIES = {
@@ -25,6 +34,7 @@ _FRACTIONS = words_of("fraction")
 _FILLERS = words_of("filler")
 _METHODS = words_of("method")
 _BY_CHARGE = words_of("by charge")
+_RESPELLINGS = list(read_table("sheets/respellings", keep_default_na=False).itertuples())
 
 _LONGEST = 250  # Characters. Anything longer is prose.
 _HEAVIEST = 160  # No isotope of our elements is heavier, and no spectral line shorter, in nm.
@@ -59,11 +69,6 @@ class Label(NamedTuple):
         """Whether it gives a unit of concentration, density or temperature."""
         return bool(self.unit or self.degrees)
 
-    @property
-    def is_hardness(self) -> bool:
-        """Whether it gives calcium or magnesium as a hardness."""
-        return self.quantity in ("Ca", "Mg") and self.usual_basis == "caco3"
-
     def adds_nothing_to(self, other: "Label") -> bool:
         """Whether the `other` label says all that this one does."""
         return (
@@ -75,21 +80,12 @@ class Label(NamedTuple):
         )
 
 
-def _with_case_settled(text: str) -> str:
-    """Spell out what only capitals can tell, before they are lost.
-
-    Na (M)         ->  Na (mol/L)     and not metres
-    mg Mg/L        ->  mg/L
-    Temp (oF)      ->  Temp (°F)      and not the word "of"
-    pH ALKALINITY  ->  pH             by that titration; "Ph. alkalinity" is another thing
-    PHT            ->  pH temperature as the USGS has it; "pHT" is on the total scale
-    """
-    text = re.sub(r"(?<![A-Za-z\d])o(?=[CF]\b)", "°", text)
-    text = re.sub(r"(?i)^(t(?:emp\w*?)?[ _(\[]+)of(?=[)\]]|$)", r"\1°F", text)
-    text = re.sub(r"^PHT\b", "pH temperature", text)
-    text = re.sub(r"(?<![^(\[ _])M(?=[)\]]|$)", "mol/L", text)
-    text = re.sub(r"\bmg[ (]*Mg\)?(?=/)", "mg", text)
-    return re.sub(r"^pH[ _]+(?i:alkalinity)$", "pH", text)
+def _respelt(text: str, step: str) -> str:
+    """A text after one step of ``data/sheets/respellings.csv``, which explains each change."""
+    for row in _RESPELLINGS:
+        if row.Index == step:
+            text = re.sub(row.pattern, row.replacement, text)
+    return text
 
 
 def _with_end_point(text: str) -> str:
@@ -121,55 +117,6 @@ def _without_usgs_method(text: str) -> str:
     name, _, *middle, unit = parts
     telling = ("filtered", "unfiltered", "suspended", "hydroxide", "carbonate", "bicarbonate")
     return " ".join([name, *(part for part in middle if part in telling), unit])
-
-
-def _without_conditions(text: str) -> str:
-    """Drop how a value was measured, where that changes nothing here.
-
-    density at 20 °c, specific gravity 60/60 °f  ->  density, specific gravity
-    ph (25 °c), ph units                         ->  ph
-    na epa 200.7, fe 0.45 um                     ->  na, fe dissolved
-    """
-    text = re.sub(
-        r"(?:\bat |@ ?)\d+(?:\.\d+)? ?(?:°|deg(?:rees)?)? ?(?:celsius|[cf])?\b", " ", text
-    )
-    text = re.sub(r"\b\d+ ?°? ?[cf]?/\d+ ?°? ?[cf]\b", " ", text)
-    text = re.sub(r"^ph ?\(?2[05] ?°? ?c?\b", "ph", text)
-    text = re.sub(r"\b(ph|std|standard)[ .(\[]*units?\b|\bs\.u\b", r"\1", text)
-    text = re.sub(
-        r"\b(?:(?:epa|sm|apha|astm|din|en|iso) ?)+d?\d{3,}[\w.-]*(?: [a-f]\b)?", " ", text
-    )
-    return re.sub(r"\b0[.,]\d+ ?um\b", " dissolved ", text)
-
-
-def _with_plain_names(text: str) -> str:
-    """Respell what would be misread once its punctuation is gone.
-
-    n(-3), c(-4)       ->  nminus3, cminus4   since n(3) and c(4) are other substances
-    na/k               ->  ratio              since na+k is a sum
-    ba ±               ->  ba error           since it is not the barium
-    so4 lab's          ->  so4 lab            since "so4 s" is weighed as sulfur
-    sample b           ->  unnamed            since it is not boron
-    hardness, calcium  ->  calcium hardness   since "hardness, mg/l ca" is all the hardness
-    """
-    text = re.sub(r"\b([cns]) ?[(\[]?-(\d)\b", r"\1minus\2", text)
-    text = re.sub(r"\b(na|k) ?[/:] ?(na|k)\b", "ratio", text)
-    text = re.sub(r"±|\+ ?/ ?-", " error ", text)
-    text = re.sub(r"(?<=[a-z])['’]s\b", "", text)
-    text = re.sub(r"^sample\W+[bfk]$", "unnamed", text)
-    return re.sub(r"^hardness[ ,(-]+(calcium|ca|magnesium)\b", r"\1 hardness", text)
-
-
-def _with_plain_units(text: str) -> str:
-    """Respell some ways of writing a unit.
-
-    g cm^-3, kg m-3       ->  g cm3, kg m3
-    alkalinity mg/l hco3  ->  alkalinity mg/l as hco3
-    mg so4-s/l            ->  mg s/l
-    """
-    text = re.sub(r"(?<=g) ?(?:so4|no3|nh4|nh3)[ -]?([sn])(?= ?/| ?l\^?-1)", r" \1", text)
-    text = re.sub(r"\b(c?m|dm)\^?-?3\b", r"\g<1>3", text)
-    return re.sub(r"^(alk.*/l) hco3\b", r"\1 as hco3", text)
 
 
 def _take_ph_scale(text: str) -> tuple[str, str]:
@@ -281,12 +228,10 @@ def read_label(text: str) -> Label:
     """
     if len(text) > _LONGEST:
         return Label(unknown=text)
-    text = spaced(_with_case_settled(text))
+    text = spaced(_respelt(text, "capitals"))
     text = _with_end_point(text)  # Before the next step, which would drop the end point.
     text = _without_usgs_method(text)
-    text = _without_conditions(text)
-    text = _with_plain_names(text)
-    text = _with_plain_units(text)
+    text = _respelt(text, "folded")
 
     ph_scale, text = _take_ph_scale(text)
     formula_weight, text = unit_words.take_formula_weight(text)

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Iterable
+from functools import lru_cache
 
 from brinelib.core.tables import read_table
 
@@ -15,6 +16,7 @@ def words_of(group: str) -> dict[str, str]:
     return {word: meaning for meaning, words in rows for word in words.split()}
 
 
+@lru_cache(maxsize=16384, typed=True)
 def folded(text: object) -> str:
     """Lower case without accents, with superscripts, dashes and spaces made plain."""
     plain = unicodedata.normalize("NFKD", str(text).replace("º", "°")).casefold().replace("μ", "u")

@@ -1,17 +1,16 @@
-"""Two kinds of file that are tables only in disguise: USGS rdb and PHREEQC input."""
+"""The USGS's rdb files, whose headings are codes that their comments explain."""
 
 import re
 from itertools import pairwise
 from typing import Any
 
-from brinelib.lab.reader.files import phreeqc
 from brinelib.lab.reader.words.headings import Heading
 from brinelib.lab.reader.words.vocabulary import second_table
 
 # "#  P00930  - Sodium, water, filtered, milligrams per liter"
-_USGS_CODE = re.compile(r"^#\s+[Pp]?(\d{5})\s+-?\s*(\S.*?)\s*$", re.MULTILINE)
+_CODE = re.compile(r"^#\s+[Pp]?(\d{5})\s+-?\s*(\S.*?)\s*$", re.MULTILINE)
 # "5s  15s  10d": the width and type of each column. A tab may have been lost.
-_USGS_WIDTHS = re.compile(r"\d+[sdn]([\t ]*\d+[sdn])+[\t ]*")
+_WIDTHS = re.compile(r"\d+[sdn]([\t ]*\d+[sdn])+[\t ]*")
 
 
 def _lines(text: str) -> list[str]:
@@ -19,36 +18,38 @@ def _lines(text: str) -> list[str]:
     return [line for line in re.split(r"\r\n?|\n", text) if line.strip() and line[0] != "#"]
 
 
-def _is_usgs(head: str) -> bool:
+def is_rdb(text: str) -> bool:
+    """Whether a text starts as such a file does."""
+    head = text[:1_000_000]
     first_two = _lines(head)[:2]
-    if any("\t" in line and _USGS_WIDTHS.fullmatch(line) for line in first_two):
+    if any("\t" in line and _WIDTHS.fullmatch(line) for line in first_two):
         return True
     return head.startswith("#") and any(line.startswith("agency_cd\t") for line in first_two)
 
 
-def _usgs_heading(code: str, descriptions: dict[str, str]) -> Heading | str:
+def _heading(code: str, descriptions: dict[str, str]) -> Heading | str:
     if code[1:] not in descriptions:
         return code
     return Heading(code, "remark" if code.startswith("r") else descriptions[code[1:]])
 
 
-def _usgs_rows(text: str) -> list[list[Any]]:
+def rdb_rows(text: str) -> list[list[Any]]:
     """The rows of an rdb file, with each code's description as its meaning.
 
     #  P00930  - Sodium, water, filtered, milligrams per liter
     site_no  r00930  p00930           or      site_no  parm_cd  result_va
     15s      12s     12s                      15s      5s       12s
     """
-    descriptions = dict(_USGS_CODE.findall(text))
+    descriptions = dict(_CODE.findall(text))
     lines = _lines(text)
-    if _USGS_WIDTHS.fullmatch(lines[0]):
+    if _WIDTHS.fullmatch(lines[0]):
         raise ValueError("this rdb file has no line of headings above its line of widths")
     header = lines[0].split("\t")
     parameters = {code: Heading(code, words) for code, words in descriptions.items()}
     codes_at = header.index("parm_cd") if "parm_cd" in header else None
-    rows: list[list[Any]] = [[_usgs_heading(code, descriptions) for code in header]]
+    rows: list[list[Any]] = [[_heading(code, descriptions) for code in header]]
     for above, line in pairwise(lines):
-        if _USGS_WIDTHS.fullmatch(line):
+        if _WIDTHS.fullmatch(line):
             if above != lines[0]:
                 raise second_table(above.split("\t"))
         elif line != lines[0]:
@@ -57,18 +58,3 @@ def _usgs_rows(text: str) -> list[list[Any]]:
                 row[codes_at] = parameters.get(row[codes_at], row[codes_at])
             rows.append(row)
     return rows
-
-
-def rows_in_disguise(text: str) -> tuple[list[list[Any]], list[str]] | None:
-    """The rows of a USGS or PHREEQC table, and any messages. For any other text, None."""
-    head = text[:1_000_000]
-    if _is_usgs(head):
-        return _usgs_rows(text), []
-    if phreeqc.has_spread(head):
-        return phreeqc.spread_rows(text)
-    if phreeqc.has_solution_block(head):
-        raise ValueError(
-            "this is a PHREEQC input file of SOLUTION blocks, which are not a table; only its "
-            "SOLUTION_SPREAD form can be read"
-        )
-    return None
