@@ -4,6 +4,7 @@ import csv
 import io
 import re
 import zipfile
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -221,7 +222,7 @@ def test_spellings(meaning, spellings):
 
 
 def test_each_respelling_does_what_its_example_says():
-    for row in read_table("sheets/respellings").itertuples():
+    for row in read_table("sheets/respellings", keep_default_na=False).itertuples():
         assert re.sub(row.pattern, row.replacement, row.example).split() == row.result.split()
 
 
@@ -357,3 +358,12 @@ def test_size_limits(read, monkeypatch):
     for content in ("x" * 10_001, packed.getvalue(), "," * 100 + "\n" * 100):
         with pytest.raises(ValueError, match="too large"):
             read(content)
+
+
+def test_each_stage_of_the_reader_imports_only_from_those_before_it():
+    stages = ["words", "files", "layouts", "values"]
+    for k, stage in enumerate(stages):
+        paths = (Path(grid.__file__).parents[1] / stage).glob("*.py")
+        source = "".join(path.read_text(encoding="utf-8") for path in paths)
+        used = set(re.findall(r"brinelib\.lab\.reader\W+(\w+)", source))
+        assert stage in used and used <= set(stages[: k + 1])
