@@ -110,7 +110,9 @@ class PaperTable:
                 if cell in self._claimed:
                     raise ValueError(f"{self.label}: the cell {cell} is in two blocks")
                 corrects = bool(block.erratum) and block.recipe is None
-                if (self.marks.get(cell) == "erratum") != corrects:
+                listed = self.marks.get(cell) == "erratum"
+                faulted = block.erratum or block.status == "not reproduced"
+                if (corrects and not listed) or (listed and not faulted):
                     raise ValueError(
                         f"{self.label}: the cell {cell} must have both a correction in errata.toml "
                         "and a block with erratum=, or neither"
