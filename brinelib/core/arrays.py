@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 
 Floats = NDArray[np.float64]
 Mask = NDArray[np.bool_]
+Columns = dict[str, Floats]
 Composition = Mapping[str, ArrayLike]
 
 

@@ -90,12 +90,9 @@ def _unknown(name: Any, known: Collection[str], kind: str) -> str:
     argument = _ARGUMENTS.get(str(name).lower())
     if argument:
         return f"unknown {kind} {name!r}; it is no solute, so take it out, and {argument}"
-    return f"unknown {kind} {name!r}; choose from {_listed(known)}"
-
-
-def _listed(known: Collection[str]) -> str:
-    ions = [name for name in known if name not in SALTS]
-    return f"{', '.join(ions)}, or a salt of them" if ions else ", ".join(known)
+    ions = [one for one in known if one not in SALTS]
+    listed = f"{', '.join(ions)}, or a salt of them" if ions else ", ".join(known)
+    return f"unknown {kind} {name!r}; choose from {listed}"
 
 
 def temperature_of(composition: Composition, temperature_c: ArrayLike | None) -> Any:

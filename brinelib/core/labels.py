@@ -1,6 +1,6 @@
 """Labelled data, from pandas or xarray: paired by label on the way in, labelled on the way out."""
 
-from collections.abc import Hashable, Iterator, Mapping
+from collections.abc import Hashable, Mapping
 from typing import Any
 
 import numpy as np
@@ -22,17 +22,13 @@ def _axes(value: Any) -> Axes:
     return {}
 
 
-def _labelled(values: tuple[Any, ...]) -> Iterator[Axes]:
-    for value in values:
-        for part in value.values() if isinstance(value, dict) else [value]:
-            if axes := _axes(part):
-                yield axes
-
-
 def _shared_axes(values: tuple[Any, ...]) -> Axes:
     """The first labels that are given for each axis."""
+    parts: list[Any] = []
+    for value in values:
+        parts += value.values() if isinstance(value, dict) else [value]
     shared: Axes = {}
-    for axes in _labelled(values):
+    for axes in filter(None, map(_axes, parts)):
         named = any(not isinstance(axis, int) for axis in (*shared, *axes))
         if shared and named and set(axes) != set(shared):
             raise ValueError(

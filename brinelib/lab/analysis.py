@@ -7,7 +7,7 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 
-from brinelib.core.arrays import Composition, one_number
+from brinelib.core.arrays import Columns, Composition, one_number
 from brinelib.lab.properties import properties
 from brinelib.lab.reader.samples import samples_from
 from brinelib.lab.sample_table import (
@@ -18,7 +18,7 @@ from brinelib.lab.sample_table import (
     molality_columns,
 )
 from brinelib.lab.uncertainty import TRIALS, deviations
-from brinelib.lab.waters import Columns, advise, batches
+from brinelib.lab.waters import advise, batches
 from brinelib.models.pitzer.parameters import parameter_set
 
 

@@ -3,13 +3,13 @@
 import numpy as np
 
 from brinelib.core import water
-from brinelib.core.arrays import Floats, Mask, total
+from brinelib.core.arrays import Columns, Floats, Mask, total
 from brinelib.core.formulas import CHARGE
 from brinelib.core.ions import charge_balance_pct, ionic_strength
 from brinelib.core.ranges import impossible
 from brinelib.core.scales import salinity_g_kg
 from brinelib.lab.notes import Notes
-from brinelib.lab.waters import Columns, Waters, as_sampled, concentrated, within_set
+from brinelib.lab.waters import Waters, as_sampled, concentrated, within_set
 from brinelib.models import conductivity, laliberte, separation, viscosity
 from brinelib.models.carbonate import Equilibrium
 from brinelib.models.minerals import (

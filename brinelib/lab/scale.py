@@ -8,14 +8,14 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from brinelib.core.arrays import Composition, Floats, choice, one_number
+from brinelib.core.arrays import Columns, Composition, Floats, choice, one_number
 from brinelib.core.formulas import MINOR_IONS
 from brinelib.core.scales import solute_mass
 from brinelib.lab.notes import Notes
 from brinelib.lab.properties import described, likely_minerals
 from brinelib.lab.reader.samples import samples_from
 from brinelib.lab.sample_table import followed_by_identity
-from brinelib.lab.waters import Columns, Waters, advise, batches, concentrated
+from brinelib.lab.waters import Waters, advise, batches, concentrated
 from brinelib.models.minerals import SETS_WITH_MINERALS
 from brinelib.models.pitzer.carbonate_inputs import HIGHEST_PCO2_ATM
 from brinelib.models.pitzer.parameters import ParameterSet, parameter_set

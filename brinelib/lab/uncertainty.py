@@ -5,11 +5,11 @@ from functools import cache
 
 import numpy as np
 
-from brinelib.core.arrays import Floats
+from brinelib.core.arrays import Columns, Floats
 from brinelib.core.threads import one_blas_thread
 from brinelib.lab.notes import Notes
 from brinelib.lab.properties import properties
-from brinelib.lab.waters import Columns, Waters
+from brinelib.lab.waters import Waters
 from brinelib.models.pitzer.parameters import ParameterSet
 
 TRIALS = 128

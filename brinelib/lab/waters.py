@@ -6,21 +6,18 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from brinelib.core.arrays import Floats, Mask, share, total
+from brinelib.core.arrays import Columns, Floats, Mask, share, total
 from brinelib.core.formulas import CHARGE
 from brinelib.core.ranges import tell
 from brinelib.lab.notes import Notes
 from brinelib.lab.sample_table import COMPUTED, molality_columns
-from brinelib.models.carbonate import Columns, Equilibrium, cold_borate, equilibrium
+from brinelib.models.carbonate import Equilibrium, cold_borate, equilibrium
 from brinelib.models.minerals import minerals_of
 from brinelib.models.pitzer.carbonate_inputs import (
     CARBONATE_COLUMNS,
     END_POINT_PH,
     CarbonateInputs,
     carbonate_inputs,
-    disagreements,
-    doubts_on_ph,
-    gaps,
     water_ions_matter,
 )
 from brinelib.models.pitzer.parameters import ParameterSet
@@ -54,9 +51,8 @@ def batches(samples: pd.DataFrame, size: int) -> Iterator[tuple[slice, Waters, N
     carbonate = {
         name: samples[name].to_numpy(float) for name in CARBONATE_COLUMNS if name in samples
     }
-    t, stated = (
-        samples[name].to_numpy(float) for name in ("temperature_c", "stated_density_kg_m3")
-    )
+    t = samples["temperature_c"].to_numpy(float)
+    stated = samples["stated_density_kg_m3"].to_numpy(float)
     texts = samples["notes"].to_numpy(dtype=object)
     computed = np.full_like(texts, "")
     if COMPUTED in samples:
@@ -95,15 +91,12 @@ def _note_carbonate(
 ) -> None:
     """Note where a pH or a measure of carbon could not be used, and what to doubt if it was."""
     has_ph, by_carbon = np.isfinite(inputs.ph), np.isnan(inputs.alkalinity)
-    contradictions = disagreements(
-        waters.molality, waters.carbonate, inputs, found.species, found.carbonate
-    )
-    notes.add_doubts(contradictions, has_ph)
+    notes.add_doubts(inputs.disagreements(found.species, found.carbonate), has_ph)
     notes.add(waters.usable & ~inputs.unmeasured & ~has_ph, "no carbonate results without a pH")
     if waters.names_carbon:
-        notes.add_doubts(gaps(inputs), has_ph)
+        notes.add_doubts(inputs.gaps(), has_ph)
     notes.add_doubts([cold_borate(found, waters.t)], has_ph & ~inputs.unmeasured)
-    notes.add_doubts(doubts_on_ph(inputs, found.carbonate), has_ph)
+    notes.add_doubts(inputs.doubts_on_ph(found.carbonate), has_ph)
     notes.add(
         (found.carbonate["dic_mol_kgw"] > 0) & (inputs.ph < END_POINT_PH) & ~by_carbon,
         "pCO2 is rough: at so low a pH, alkalinity says little about carbon",
@@ -129,7 +122,7 @@ def as_sampled(waters: Waters, chosen: ParameterSet, notes: Notes) -> Equilibriu
 
     inputs = carbonate_inputs(molality, t, chosen, waters.carbonate | {"ph": ph})
     # Without a measure of carbon, the species of a nearly neutral water are its ions as given.
-    ways = inputs._replace(ph=np.where(inputs.unmeasured & ~is_extreme, np.nan, ph)).ways(molality)
+    ways = inputs._replace(ph=np.where(inputs.unmeasured & ~is_extreme, np.nan, ph)).ways()
     for way in ways[:-1]:
         way["ph"] = np.where(waters.refuted & (inputs.carbon != 0), np.nan, way["ph"])
     found = equilibrium(molality, t, chosen, ways)

@@ -138,11 +138,9 @@ def liquid_salt_fraction(
     >>> print(f"{liquid_salt_fraction(0.5, 0.004, pressure_kpa=920, temperature_c=200):.4f}")
     0.5090
     """
-    charged_fraction, vapour_m3_kg, pressure_kpa, temperature_c = aligned(
-        charged_fraction, vapour_m3_kg, pressure_kpa, temperature_c
-    )
-    charged = numbers(charged_fraction, "charged_fraction", below=1)
-    steam = numbers(vapour_m3_kg, "vapour_m3_kg") * steam_density_kg_m3(pressure_kpa, temperature_c)
+    charged, space, p, t = aligned(charged_fraction, vapour_m3_kg, pressure_kpa, temperature_c)
+    charged = numbers(charged, "charged_fraction", below=1)
+    steam = numbers(space, "vapour_m3_kg") * steam_density_kg_m3(p, t)
     if np.any(steam >= 1 - charged):
         raise ValueError("that much steam is more water than the sample holds")
     return charged / (1 - steam)

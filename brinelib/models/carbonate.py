@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from brinelib.core.arrays import Composition, Floats, Mask, common_shape, numbers, total
+from brinelib.core.arrays import Columns, Composition, Floats, Mask, common_shape, numbers, total
 from brinelib.core.inputs import entries, is_sample_table, labels_of, temperature_of
 from brinelib.core.labels import aligned, as_table, summary
 from brinelib.core.ranges import Doubt, checked, impossible, outside, warn
@@ -22,9 +22,6 @@ from brinelib.models.pitzer.carbonate_inputs import (
     NO_WATER,
     CarbonateInputs,
     carbonate_inputs,
-    disagreements,
-    doubts_on_ph,
-    gaps,
     too_acid_to_tell,
     water_ions_matter,
 )
@@ -33,7 +30,6 @@ from brinelib.models.pitzer.parameters import ParameterSet, checked_brine
 from brinelib.models.pitzer.reactions import reactions_of
 from brinelib.models.pitzer.speciation import QUANTITIES, alkalinity_of, solutes_of, solve
 
-Columns = dict[str, Floats]
 _LIMITS: dict[str, dict[str, Any]] = {
     "ph": {"below": 14},
     "alkalinity_eq_kgw": {"low": -np.inf},
@@ -170,7 +166,7 @@ def carbonate_columns(molality: Composition) -> dict[str, Any]:
     return {name: molality[name] for name in CARBONATE_COLUMNS if name in molality}
 
 
-def checked_columns(columns: Mapping[str, Any]) -> dict[str, Floats]:
+def checked_columns(columns: Mapping[str, Any]) -> Columns:
     """Those columns as arrays of possible values, with NaN in their gaps."""
     arrays = {}
     for name, values in columns.items():
@@ -181,43 +177,30 @@ def checked_columns(columns: Mapping[str, Any]) -> dict[str, Floats]:
 
 
 def sample_alkalinity(
-    ions: Columns, t: Floats, chosen: ParameterSet, columns: Mapping[str, Floats]
+    ions: Columns, t: Floats, chosen: ParameterSet, columns: Columns
 ) -> tuple[Floats, list[Doubt]]:
     """The alkalinity of waters as they were sampled, and any contradiction in their analyses."""
     if not columns:
         return alkalinity_of(ions), []
     inputs = carbonate_inputs(ions, t, chosen, columns)
-    species, _, found, _ = equilibrium(ions, t, chosen, inputs.ways(ions))
+    species, _, found, _ = equilibrium(ions, t, chosen, inputs.ways())
     implied = found["alkalinity_eq_kgw"]
     is_known = np.isfinite(implied) & (~inputs.unmeasured | water_ions_matter(ions, inputs.ph))
     otherwise = np.where(np.isnan(inputs.alkalinity), alkalinity_of(ions), inputs.alkalinity)
-    doubts = list(disagreements(ions, columns, inputs, species, found))
+    doubts = list(inputs.disagreements(species, found))
     for used, rows in (("pH", is_known), ("alkalinity", ~is_known)):
         why = f"no water has that pH, alkalinity and carbon together, so only the {used} is used"
         doubts.append(Doubt(inputs.refuted(found) & rows, why))
     return np.where(is_known, implied, otherwise), doubts
 
 
-def _from_ph(
-    ions: Columns, t: Floats, chosen: ParameterSet, inputs: CarbonateInputs
-) -> Equilibrium:
+def _from_ph(inputs: CarbonateInputs, t: Floats, chosen: ParameterSet) -> Equilibrium:
     """Speciate waters from a pH and a measure of carbon. Where those conflict, neither stands."""
-    found = equilibrium(ions, t, chosen, inputs.ways(ions))
-    warn(doubts_on_ph(inputs, found.carbonate))
+    found = equilibrium(inputs.molality, t, chosen, inputs.ways())
+    warn(inputs.doubts_on_ph(found.carbonate))
     refuted = inputs.refuted(found.carbonate)
     carbonate = {name: np.where(refuted, np.nan, x) for name, x in found.carbonate.items()}
     return found._replace(carbonate=carbonate)
-
-
-def _as_analysed(
-    ions: Columns, t: Floats, chosen: ParameterSet, columns: Mapping[str, Floats]
-) -> Equilibrium:
-    """Speciate waters from a pH and their own analyses, as `analyze` does."""
-    inputs = carbonate_inputs(ions, t, chosen, columns)
-    found = _from_ph(ions, t, chosen, inputs)
-    contradictions = disagreements(ions, columns, inputs, found.species, found.carbonate)
-    warn([*contradictions, *gaps(inputs)], UserWarning)
-    return found
 
 
 def _from_pair(ions: Columns, t: Floats, chosen: ParameterSet, pair: Columns) -> Equilibrium:
@@ -230,7 +213,7 @@ def _from_pair(ions: Columns, t: Floats, chosen: ParameterSet, pair: Columns) ->
         alkalinity, carbon = np.where(hopeless, np.nan, alkalinity), np.where(hopeless, 0.0, carbon)
         # If the pair is refuted, the ions count as given, with HCO3 for any alkalinity.
         ions = {"HCO3": np.fmax(alkalinity - alkalinity_of(ions), 0)} | ions
-        return _from_ph(ions, t, chosen, CarbonateInputs(ph, alkalinity, carbon, hopeless))
+        return _from_ph(CarbonateInputs(ions, ph, alkalinity, carbon, hopeless), t, chosen)
     # Without a solution, these pairs do not even say what ions a water holds.
     found = equilibrium(ions | {"HCO3": unknown}, t, chosen, [pair])
     all_gas = np.isfinite(log_pco2) & (found.species["CO2"] > _NEARLY_ALL * carbon)
@@ -256,8 +239,12 @@ def _species(
         return _from_pair(ions, t, chosen, given)
     if given.keys() == {"ph"}:
         is_extreme_sample = "ph" in columns and water_ions_matter(ions, given["ph"]).all()
-        if has_carbon or is_extreme_sample:
-            return _as_analysed(ions, t, chosen, columns | given)
+        if has_carbon or is_extreme_sample:  # The analysis supplies the carbon, as in `analyze`.
+            inputs = carbonate_inputs(ions, t, chosen, columns | given)
+            found = _from_ph(inputs, t, chosen)
+            warn(inputs.disagreements(found.species, found.carbonate), UserWarning)
+            warn(inputs.gaps(), UserWarning)
+            return found
     count = len(given) or int(has_carbon)
     raise ValueError(f"give exactly two of {', '.join(QUANTITIES)}; found {count}")
 

@@ -198,9 +198,8 @@ def conductivity_s_m(*, molonity: ArrayLike, temperature_c: ArrayLike) -> Floats
     molonity, temperature_c = aligned(molonity, temperature_c)
     molar = molar_conductivity_s_cm2_mol(molonity=molonity, temperature_c=temperature_c)
     m = np.asarray(molonity, dtype=float)
-    return (
-        molar * density_kg_m3(salinity_g_kg=NACL_G_MOL * m, temperature_c=temperature_c) * m / 1e4
-    )
+    density = density_kg_m3(salinity_g_kg=NACL_G_MOL * m, temperature_c=temperature_c)
+    return molar * density * m / 1e4
 
 
 def fit_molar_conductivity(
@@ -229,13 +228,9 @@ def fit_molar_conductivity(
     >>> print(f"{fit_molar_conductivity(values, molonity=m, temperature_c=t)[0, 0]:.4f}")
     74.1729
     """
-    measured_s_cm2_mol, molonity, temperature_c = aligned(
-        measured_s_cm2_mol, molonity, temperature_c
-    )
-    measured = numbers(measured_s_cm2_mol, "measured_s_cm2_mol", above=True)
-    x, y, measured = map(
-        np.ravel, np.broadcast_arrays(*_checked_variables(molonity, temperature_c), measured)
-    )
+    measured, m, t = aligned(measured_s_cm2_mol, molonity, temperature_c)
+    measured = numbers(measured, "measured_s_cm2_mol", above=True)
+    x, y, measured = map(np.ravel, np.broadcast_arrays(*_checked_variables(m, t), measured))
     design = chebvander2d(x, y, [2, 4]) / measured[:, None]
     coefficients, _, rank, _ = np.linalg.lstsq(design, np.ones_like(measured))
     if rank < CONDUCTIVITY_COEFFICIENTS.size:

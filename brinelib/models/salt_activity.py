@@ -137,12 +137,6 @@ def _coefficients(gamma: dict[str, Floats], water: Floats) -> Coefficients:
     return Coefficients({s: checked(x, "activity coefficient") for s, x in gamma.items()}, water)
 
 
-def _water_coefficient(salts: dict[str, Floats], osmotic_coefficient: Floats) -> Floats:
-    """Eq. 26."""
-    ln_activity = -WATER_MOLAR_MASS * total(dissociate(salts).values()) * osmotic_coefficient
-    return checked(np.exp(ln_activity), "water activity") / water_mole_fraction(salts)
-
-
 def ideal(salt_molality: Composition) -> Coefficients:
     """The ideal solution (Mistry et al. 2013, Eq. 14): every rational coefficient is 1.
 
@@ -299,8 +293,10 @@ def effective_pitzer(salt_molality: Composition, water: str = "effective") -> Co
         weight[name] = SALTS[name].ions * m if water == "ions" else effective * (m > 0)
     warn(parameter_set("pitzer_kim").doubts(dissociate(salts)))
     mean = share(total(weight[name] * phi[name] for name in salts), total(weight.values()))
-    of_water = _ones(mean) if water == "ideal" else _water_coefficient(salts, mean)
-    return _coefficients(gamma, of_water)
+    if water == "ideal":
+        return _coefficients(gamma, _ones(mean))
+    water_activity = np.exp(-WATER_MOLAR_MASS * total(dissociate(salts).values()) * mean)  # Eq. 26.
+    return _coefficients(gamma, checked(water_activity, "water activity") / x_water)
 
 
 def pitzer_kim(salt_molality: Composition) -> Coefficients:

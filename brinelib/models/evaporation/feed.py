@@ -6,7 +6,7 @@ from functools import cache
 
 import numpy as np
 
-from brinelib.core.arrays import Composition, Floats, choice
+from brinelib.core.arrays import Composition, choice
 from brinelib.core.formulas import CHARGE
 from brinelib.core.inputs import amounts, temperature_of
 from brinelib.core.ranges import messages
@@ -28,18 +28,6 @@ _ACID_LIMITS = {"H": 1.0, "HSO4": 1.0}
 _USGS_LIMITS = {"Ca": 12.0, "Cl": 24.0}
 
 
-def _alkalinity(
-    molality: Composition, ions: dict[str, Floats], temperature_c: float | None
-) -> tuple[float, list[str]]:
-    """A feed's alkalinity, which is negative in an acid, and any contradiction in its analysis."""
-    columns = checked_columns(carbonate_columns(molality))
-    chosen = parameter_set("usgs")  # It has boron, silica and the sample's own temperature.
-    t = np.asarray(temperature_of(molality, temperature_c), dtype=float)
-    t = np.clip(t, chosen.lowest_c, chosen.highest_c)
-    alkalinity, doubts = sample_alkalinity(ions, t, chosen, columns)
-    return float(alkalinity.item()), messages(doubts)
-
-
 def prepared_feed(
     molality: Composition, temperature_c: float | None = None
 ) -> tuple[dict[str, float], list[str]]:
@@ -47,8 +35,14 @@ def prepared_feed(
     ions = amounts(molality, laliberte.IONS, "ion")
     if any(m.size != 1 for m in ions.values()):
         raise ValueError("evaporate takes one water at a time, so each molality is one number")
-    alkalinity, notes = _alkalinity(molality, ions, temperature_c)
-    given = {ion: m.item() for ion, m in ions.items() if ion != "CO3"} | {"HCO3": alkalinity}
+    columns = checked_columns(carbonate_columns(molality))
+    chosen = parameter_set("usgs")  # It has boron, silica and the sample's own temperature.
+    t = np.asarray(temperature_of(molality, temperature_c), dtype=float)
+    t = np.clip(t, chosen.lowest_c, chosen.highest_c)
+    alkalinity, contradictions = sample_alkalinity(ions, t, chosen, columns)  # Negative in an acid.
+    notes = messages(contradictions)
+
+    given = {ion: m.item() for ion, m in ions.items() if ion != "CO3"} | {"HCO3": alkalinity.item()}
     feed = {ion: m for ion, m in given.items() if m != 0}
     anions = -sum(CHARGE[ion] * m for ion, m in feed.items() if CHARGE[ion] < 0 and m > 0)
     left_out = [f"{feed.pop(ion):.3g} mol/kg of {ion}" for ion in _LEFT_OUT if ion in feed]
@@ -56,29 +50,25 @@ def prepared_feed(
         notes.append(f"left out {', '.join(left_out)}, whose minerals are not modelled")
     if feed.get("Li", 0) > _RICH_IN_LITHIUM * anions:
         notes.append("lithium minerals are not modelled, so all of the lithium stays in solution")
-    return _balanced(feed, anions, notes)
+    return feed, notes + _balance(feed, anions)
 
 
-def _balanced(
-    feed: dict[str, float], anions: float, notes: list[str]
-) -> tuple[dict[str, float], list[str]]:
+def _balance(feed: dict[str, float], anions: float) -> list[str]:
+    """Change the `feed` so that its charge balances, and say how."""
     excess = sum(CHARGE[ion] * m for ion, m in feed.items())
     if abs(excess) <= 1e-13 * anions:
-        return feed, notes
+        return []
     before = feed.get("Cl", 0.0)
     if before + excess > 0:
         feed["Cl"] = before + excess
-        if abs(excess) > 1e-9 * anions:
-            change = f"by {excess:+.3g} mol/kg (from {before:.5g} to {feed['Cl']:.5g})"
-            notes.append(f"charge balanced on Cl, {change}")
-        return feed, notes
+        change = f"by {excess:+.3g} mol/kg (from {before:.5g} to {feed['Cl']:.5g})"
+        return [f"charge balanced on Cl, {change}"] if abs(excess) > 1e-9 * anions else []
 
     # Taking out all the Cl would not be enough. In a river, alkalinity is the anion to trim.
     if feed.get("HCO3", 0.0) > -excess:
         feed["HCO3"] += excess
-        notes.append(f"with too little Cl, charge balanced on alkalinity, by {excess:+.3g} eq/kg")
-        return feed, notes
-    surplus = -(before + excess)
+        return [f"with too little Cl, charge balanced on alkalinity, by {excess:+.3g} eq/kg"]
+    surplus, notes = -(before + excess), []
     if surplus > min(_ROUNDING * anions, feed.get("SO4", 0.0)):
         raise ValueError("the charge cannot be balanced on Cl: the other anions exceed the cations")
     if feed.pop("Cl", 0.0):
@@ -86,7 +76,7 @@ def _balanced(
     if surplus:
         feed["SO4"] -= surplus / 2
         notes.append(f"with no Cl to remove, charge balanced on SO4, by {-surplus / 2:+.3g} mol/kg")
-    return feed, notes
+    return notes
 
 
 def allowed_minerals(
@@ -107,9 +97,9 @@ def allowed_minerals(
 def set_for_drying(name: str, alkaline: bool) -> ParameterSet:
     """A parameter set, with its limits raised to what its own last brines reach."""
     chosen = parameter_set(name)
-    raised: dict[str, float] = {}
+    limits = dict(chosen.highest_molality)
     if alkaline:
-        raised |= _SODA_LIMITS | _ACID_LIMITS
+        limits |= _SODA_LIMITS | _ACID_LIMITS
     if name == "usgs":
-        raised |= _USGS_LIMITS
-    return replace(chosen, highest_molality={**chosen.highest_molality, **raised})
+        limits |= _USGS_LIMITS
+    return replace(chosen, highest_molality=limits)

@@ -8,16 +8,16 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from brinelib.core.arrays import Composition, Floats, celsius, one_number, total
-from brinelib.core.formulas import CHARGE
+from brinelib.core.arrays import Columns, Composition, celsius, one_number, total
 from brinelib.core.inputs import temperature_of
+from brinelib.core.ions import ionic_strength
 from brinelib.core.ranges import RangeWarning, checked, messages, tell
 from brinelib.core.threads import one_blas_thread
 from brinelib.models import laliberte
 from brinelib.models.evaporation.equilibrium import Chemistry, NoEquilibrium, Pond
 from brinelib.models.evaporation.feed import allowed_minerals, prepared_feed, set_for_drying
 from brinelib.models.evaporation.path import Walk, carried_ions, equilibrated, is_final
-from brinelib.models.evaporation.system import System, system_of
+from brinelib.models.evaporation.system import System
 from brinelib.models.minerals import MINERAL_NAME, known_at_25_only
 from brinelib.models.pitzer.kernel import evaluate
 from brinelib.models.pitzer.parameters import parameter_set
@@ -69,7 +69,7 @@ def _follow(walk: Walk, start: Pond) -> tuple[list[Pond], bool, str]:
             ponds.append(pond)
             if pond.water_kg * pond.molality.sum() < dry_moles:
                 return ponds, not (walk.least_water_kg or wants_humidity), "the brine has dried up"
-            if walk.least_water_kg or walk.stop(pond) or not is_final(chemistry, pond):
+            if walk.least_water_kg or not is_final(chemistry, pond) or walk.stop(pond):
                 continue
             carried = " and ".join(carried_ions(chemistry, pond))
             if not wants_humidity:
@@ -115,9 +115,8 @@ def _doubts(
     return doubts
 
 
-def _totals(system: System, ponds: list[Pond]) -> tuple[dict[str, Floats], dict[str, Floats]]:
+def _totals(system: System, free: Columns) -> tuple[Columns, Columns]:
     """The path as an analysis would report it: total molalities, then any alkalinity and pH."""
-    free = dict(zip(system.species, np.array([p.molality for p in ponds]).T, strict=True))
     if "HCO3" not in free:
         return free, {}
     formed, fed = list(system.species[len(system.feed_ions) :]), len(system.feed_ions)
@@ -136,7 +135,8 @@ def _totals(system: System, ponds: list[Pond]) -> tuple[dict[str, Floats], dict[
 
 
 def _path_table(system: System, ponds: list[Pond]) -> tuple[pd.DataFrame, list[str]]:
-    (molality, carbonate), t = _totals(system, ponds), np.array(system.temperature_c)
+    free = dict(zip(system.species, np.array([p.molality for p in ponds]).T, strict=True))
+    (molality, carbonate), t = _totals(system, free), np.array(system.temperature_c)
     solids = np.array([p.solids for p in ponds]).T[: len(system.minerals)]
     water_kg, salts = np.array([p.water_kg for p in ponds]), laliberte.salt_fractions(molality)
     activity = np.exp([p.ln_water_activity for p in ponds])
@@ -146,8 +146,7 @@ def _path_table(system: System, ponds: list[Pond]) -> tuple[pd.DataFrame, list[s
             "water_kg": water_kg,
             "evaporated_kg": [p.evaporated_kg for p in ponds],
             **{f"molality_{ion}": m for ion, m in molality.items()},
-            "ionic_strength": np.array([p.molality for p in ponds])
-            @ [CHARGE[name] ** 2 / 2 for name in system.species],
+            "ionic_strength": ionic_strength(free),
             "water_activity": checked(activity, "water activity"),
             "density_kg_m3": checked(laliberte.density_of_salts(salts, t), "density"),
             # A solid that has only just appeared can sit a rounding error below zero.
@@ -190,6 +189,7 @@ def _temperature(
     if temperature_c is None and chosen.lowest_c == chosen.highest_c and chosen.lacks(t).any():
         note = f"evaporating at {chosen.lowest_c:g} °C, not at the sample's {t.item():g} °C"
         return chosen.lowest_c, [f"{note}: {chosen.coverage}, and usgs covers others"]
+    chosen.require(t)
     return t.item(), []
 
 
@@ -271,29 +271,25 @@ def evaporate(
     3    in     halite                 12.15
     """
     temperature, notes = _temperature(molality, temperature_c, parameters)
-    t = np.array(temperature)
-    parameter_set(parameters).require(t)
     feed, changes = prepared_feed(molality, temperature_c)
     notes += changes
     chosen = set_for_drying(parameters, "HCO3" in feed)
     allowed = allowed_minerals(minerals, feed, parameters)
     log_pco2 = one_number(log_pco2, "log_pco2", low=-10, below=1)
-    chemistry = Chemistry(system_of(list(feed), allowed, chosen, temperature, log_pco2))
-    stops = {}
+    chemistry = Chemistry(System(list(feed), allowed, chosen, temperature, log_pco2))
+    least_water_kg = humidity = 0.0
     if max_concentration_factor is not None:
-        factor = one_number(max_concentration_factor, "max_concentration_factor", low=1)
-        stops["least_water_kg"] = 1 / factor
+        least_water_kg = 1 / one_number(max_concentration_factor, "max_concentration_factor", low=1)
     if min_humidity_pct is not None:
-        humidity = one_number(min_humidity_pct, "min_humidity_pct", below=100, above=True)
-        stops["least_water_activity"] = humidity / 100
-    walk = Walk(chemistry, one_number(step, "step", low=0.001, below=0.25), fractional, **stops)
+        humidity = one_number(min_humidity_pct, "min_humidity_pct", below=100, above=True) / 100
+    step = one_number(step, "step", low=0.001, below=0.25)
+    walk = Walk(chemistry, step, fractional, least_water_kg, humidity)
     with one_blas_thread():
         try:
             start = equilibrated(chemistry, np.array(list(feed.values())))
         except NoEquilibrium:
-            raise ValueError(
-                "the solver found no equilibrium for this supersaturated feed"
-            ) from None
+            message = "the solver found no equilibrium for this supersaturated feed"
+            raise ValueError(message) from None
         for note in notes:
             tell(note)
         ponds, complete, ending = _follow(walk, start)
@@ -304,7 +300,7 @@ def evaporate(
 
     # A late end is ordinary, unless it misses a stop, or comes of leaving minerals out.
     late = None
-    if not (complete or stops) and minerals is None:
+    if not (complete or least_water_kg or humidity) and minerals is None:
         late = _late_ending(walk, ponds[-1], events)
     ending = f"{late or ending}, at {_fold(ponds[-1].water_kg)}"
     doubts = _doubts(feed, path, events, chemistry.system)

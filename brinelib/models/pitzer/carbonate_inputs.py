@@ -1,11 +1,11 @@
 """Which measure of an analysis's carbon goes with its pH: the one rule for every function."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
-from brinelib.core.arrays import Floats, Mask, total
+from brinelib.core.arrays import Columns, Floats, Mask, total
 from brinelib.core.formulas import CHARGE
 from brinelib.core.ranges import Doubt
 from brinelib.models.pitzer.parameters import ParameterSet
@@ -31,18 +31,20 @@ _DISAGREEMENT = 0.1
 class CarbonateInputs(NamedTuple):
     """What fixes each water. Just one of `alkalinity` and `carbon` is a number, the other NaN."""
 
+    molality: Columns
     ph: Floats
     alkalinity: Floats
     carbon: Floats
     unmeasured: Mask  # The carbon is zero only because nothing says how much there is.
+    stated_carbon: Floats | float = np.nan  # The analysis's total carbon, used or not.
 
-    def ways(self, molality: Mapping[str, Floats]) -> list[dict[str, Floats]]:
+    def ways(self) -> list[Columns]:
         """The pairs to try in turn. The last is for an acid whose pH and carbon cannot both hold.
 
         There the pH is believed, so that H and HSO4 count, unless its acid outweighs all the ions,
         or the alkalinity outweighs both that acid and a tenth of the anions.
         """
-        acid, charge = 10.0**-self.ph, _charge(molality)
+        acid, charge = 10.0**-self.ph, _charge(self.molality)
         is_main_ion = self.alkalinity > np.maximum(acid, 0.1 * charge / 2)
         is_acid = (self.ph < END_POINT_PH) & (acid < charge) & ~is_main_ion
         return [
@@ -51,24 +53,61 @@ class CarbonateInputs(NamedTuple):
             {"ph": self.ph, "dic_mol_kgw": np.where(is_acid, 0.0, np.nan)},
         ]
 
-    def refuted(self, found: Mapping[str, Floats]) -> Mask:
+    def refuted(self, found: Columns) -> Mask:
         """Where no water was `found` that has both the pH and the measure of carbon."""
         gave_way = (found["dic_mol_kgw"] == 0) & (self.carbon != 0)
         return np.isfinite(self.ph) & ~self.unmeasured & (np.isnan(found["ph"]) | gave_way)
 
+    def gaps(self) -> Iterator[Doubt]:
+        """Where a water has a pH, and nothing that measures its carbon."""
+        ph, unmeasured = self.ph, self.unmeasured
+        yield Doubt(unmeasured & (ph < END_POINT_PH), NO_CARBON)
+        yield Doubt(unmeasured & (ph >= END_POINT_PH), "no carbonate results without an alkalinity")
 
-def _charge(molality: Mapping[str, Floats]) -> Floats:
+    def doubts_on_ph(self, found: Columns) -> Iterator[Doubt]:
+        """Where a pH and a measure of carbon cannot both hold, or only in a water that fizzes."""
+        refuted = self.refuted(found)
+        yield Doubt(refuted & (self.ph >= 7), NO_WATER)
+        too_much = f"{NO_WATER}, short of {HIGHEST_PCO2_ATM} atm of CO2, so the "
+        yield Doubt(refuted & (self.ph < 7) & np.isnan(found["ph"]), too_much + "pH is not used")
+        yield Doubt(refuted & np.isfinite(found["ph"]), too_much + "carbon is left out")
+        yield Doubt(found["log_pco2"] > 0, "pCO2 is over one atmosphere, so check the pH")
+
+    def disagreements(self, species: Columns, found: Columns) -> Iterator[Doubt]:
+        """Where a measure that was passed over contradicts the water `found` without it."""
+        carbon = np.where(self.refuted(found), np.nan, found["dic_mol_kgw"])
+        yield Doubt(
+            differs_from_ions(self.alkalinity, self.molality, species["OH"]),
+            "the alkalinity is not what HCO3 and CO3 add up to: "
+            "the carbonate results use the former",
+        )
+        yield Doubt(
+            np.abs(carbon - self.stated_carbon) > _DISAGREEMENT * self.stated_carbon + 1e-9,
+            "the total carbon disagrees with the pH and the alkalinity (or HCO3), and is not used",
+        )
+        # A derived HCO3 moves by less than this when the water is warmed.
+        implied = np.maximum(found["alkalinity_eq_kgw"], 0)
+        gap = np.abs(alkalinity_of(self.molality) - implied)
+        allowed = 3 * _DISAGREEMENT * implied + _NEXT_TO_NONE
+        allowed = allowed + self.molality.get("B", 0) + self.molality.get("Si", 0) + species["OH"]
+        yield Doubt(
+            np.isfinite(self.carbon + carbon) & ~self.unmeasured & (gap > allowed),
+            "the alkalinity (or HCO3) disagrees with the pH and the total carbon, and is not used",
+        )
+
+
+def _charge(molality: Columns) -> Floats:
     return total(abs(CHARGE[ion]) * m for ion, m in molality.items())
 
 
-def water_ions_matter(molality: Mapping[str, Floats], ph: Floats) -> Mask:
+def water_ions_matter(molality: Columns, ph: Floats) -> Mask:
     """Where H, HSO4 or OH is too large a part of a water to leave out."""
     is_extreme = (ph < END_POINT_PH) | (ph > _CAUSTIC_PH)
     return is_extreme | (10.0**-ph + 10.0 ** (ph - 14) > 0.01 * _charge(molality))
 
 
 def too_acid_to_tell(
-    molality: Mapping[str, Floats], t: Floats, chosen: ParameterSet, ph: Floats, alkalinity: Floats
+    molality: Columns, t: Floats, chosen: ParameterSet, ph: Floats, alkalinity: Floats
 ) -> Mask:
     """Where an acid water's alkalinity would need less than no carbon, or an atmosphere of CO2.
 
@@ -82,7 +121,7 @@ def too_acid_to_tell(
 
 
 def carbonate_inputs(
-    molality: Mapping[str, Floats], t: Floats, chosen: ParameterSet, columns: Mapping[str, Floats]
+    molality: Columns, t: Floats, chosen: ParameterSet, columns: Columns
 ) -> CarbonateInputs:
     """Choose for each water, from its ions and whichever `CARBONATE_COLUMNS` it has.
 
@@ -93,10 +132,10 @@ def carbonate_inputs(
        total carbon, since a laboratory reports the OH apart from them.
     4. An alkalinity of zero is none. With none, or one `too_acid_to_tell`, there is no carbon.
     """
-    ph, stated, carbon = (columns.get(name, np.array(np.nan)) for name in CARBONATE_COLUMNS)
+    ph, stated, dic = (columns.get(name, np.array(np.nan)) for name in CARBONATE_COLUMNS)
     bicarbonate, carbonate = molality.get("HCO3", 0.0), molality.get("CO3", 0.0)
     omits_hydroxide = (ph > _CAUSTIC_PH) & (carbonate > bicarbonate)
-    carbon = np.where(np.isnan(carbon) & omits_hydroxide, bicarbonate + carbonate, carbon)
+    carbon = np.where(np.isnan(dic) & omits_hydroxide, bicarbonate + carbonate, dic)
     by_carbon = np.isfinite(carbon) & (~(stated > 0) | (ph < END_POINT_PH))
     by_carbon &= (carbon > 0) | np.isfinite(ph)
 
@@ -107,59 +146,13 @@ def carbonate_inputs(
 
     unmeasured = np.isnan(alkalinity) & ~by_carbon
     carbon = np.where(by_carbon, carbon, np.where(unmeasured, 0.0, np.nan))
-    return CarbonateInputs(ph, alkalinity, carbon, unmeasured)
-
-
-def gaps(inputs: CarbonateInputs) -> Iterator[Doubt]:
-    """Where a water has a pH, and nothing that measures its carbon."""
-    ph, unmeasured = inputs.ph, inputs.unmeasured
-    yield Doubt(unmeasured & (ph < END_POINT_PH), NO_CARBON)
-    yield Doubt(unmeasured & (ph >= END_POINT_PH), "no carbonate results without an alkalinity")
-
-
-def doubts_on_ph(inputs: CarbonateInputs, found: Mapping[str, Floats]) -> Iterator[Doubt]:
-    """Where a pH and a measure of carbon cannot both be true, or only in a water that fizzes."""
-    refuted = inputs.refuted(found)
-    yield Doubt(refuted & (inputs.ph >= 7), NO_WATER)
-    too_much = f"{NO_WATER}, short of {HIGHEST_PCO2_ATM} atm of CO2, so the "
-    yield Doubt(refuted & (inputs.ph < 7) & np.isnan(found["ph"]), too_much + "pH is not used")
-    yield Doubt(refuted & np.isfinite(found["ph"]), too_much + "carbon is left out")
-    yield Doubt(found["log_pco2"] > 0, "pCO2 is over one atmosphere, so check the pH")
+    return CarbonateInputs(molality, ph, alkalinity, carbon, unmeasured, dic)
 
 
 def differs_from_ions(
-    alkalinity: Floats, molality: Mapping[str, Floats], hydroxide: Floats | float = 0.0
+    alkalinity: Floats, molality: Columns, hydroxide: Floats | float = 0.0
 ) -> Mask:
     """Where an alkalinity is further from HCO3 + 2 CO3 than the other bases can explain."""
     other_bases = molality.get("B", 0) + molality.get("Si", 0) + hydroxide
     gap = np.abs(alkalinity - alkalinity_of(molality))
     return (alkalinity > 0) & (gap > _DISAGREEMENT * alkalinity + other_bases)
-
-
-def disagreements(
-    molality: Mapping[str, Floats],
-    columns: Mapping[str, Floats],
-    inputs: CarbonateInputs,
-    species: Mapping[str, Floats],
-    found: Mapping[str, Floats],
-) -> Iterator[Doubt]:
-    """Where a measure that was passed over contradicts the water that was `found` without it."""
-    carbon = np.where(inputs.refuted(found), np.nan, found["dic_mol_kgw"])
-    yield Doubt(
-        differs_from_ions(inputs.alkalinity, molality, species["OH"]),
-        "the alkalinity is not what HCO3 and CO3 add up to: the carbonate results use the former",
-    )
-    stated = columns.get("dic_mol_kgw", np.nan)
-    yield Doubt(
-        np.abs(carbon - stated) > _DISAGREEMENT * stated + 1e-9,
-        "the total carbon disagrees with the pH and the alkalinity (or HCO3), and is not used",
-    )
-    # A derived HCO3 moves by less than this when the water is warmed.
-    implied = np.maximum(found["alkalinity_eq_kgw"], 0)
-    gap = np.abs(alkalinity_of(molality) - implied)
-    allowed = 3 * _DISAGREEMENT * implied + _NEXT_TO_NONE
-    allowed = allowed + molality.get("B", 0) + molality.get("Si", 0) + species["OH"]
-    yield Doubt(
-        np.isfinite(inputs.carbon + carbon) & ~inputs.unmeasured & (gap > allowed),
-        "the alkalinity (or HCO3) disagrees with the pH and the total carbon, and is not used",
-    )

@@ -5,13 +5,13 @@ molality of each component until the balances close. The outer one calls the ker
 coefficients. Those depend mostly on the major ions, which hardly move, so a few turns are enough.
 """
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from math import prod
 from typing import NamedTuple
 
 import numpy as np
 
-from brinelib.core.arrays import Floats, common_shape, total
+from brinelib.core.arrays import Columns, Floats, common_shape, total
 from brinelib.core.formulas import CHARGE
 from brinelib.core.ranges import impossible
 from brinelib.core.threads import one_blas_thread
@@ -33,9 +33,9 @@ _CHUNK = 16_384
 class Species(NamedTuple):
     """Speciated waters. Where there is no solution, every value is NaN."""
 
-    molality: dict[str, Floats]
+    molality: Columns
     state: State
-    quantities: dict[str, Floats]  # All four of `QUANTITIES`.
+    quantities: Columns  # All four of `QUANTITIES`.
 
 
 def macinnes_ln_gamma_h(
@@ -49,7 +49,7 @@ def macinnes_ln_gamma_h(
 
 
 def _sweep(
-    system: Reactions, ln_k: Floats, ln_free: Floats, totals: Floats, targets: Mapping[str, Floats]
+    system: Reactions, ln_k: Floats, ln_free: Floats, totals: Floats, targets: Columns
 ) -> None:
     """Move `ln_free` one step towards closing every balance.
 
@@ -92,15 +92,8 @@ def _sweep(
         ln_free[-1] -= held * step
 
 
-def _sweeps(has_ph: bool, turn: int) -> int:
-    """The sweeps in one turn. An unknown pH starts at 8, and moves by 0.65 a sweep at most."""
-    if has_ph:
-        return 2
-    return 10 if turn == 0 else 3
-
-
 def _solve_chunk(
-    system: Reactions, totals: Floats, t: Floats, given: Mapping[str, Floats], chosen: ParameterSet
+    system: Reactions, totals: Floats, t: Floats, given: Columns, chosen: ParameterSet
 ) -> Floats:
     """One column a water: its molalities, then its ln γ, ln(water activity), φ, I and pH."""
     species = system.species
@@ -112,6 +105,8 @@ def _solve_chunk(
     rows = len(waiting)
     ln_free = np.vstack([np.log(totals[:, waiting]), np.full((2, rows), np.log(1e-8))])
     ln_gamma, ln_water, ln_gamma_h = np.zeros((len(species), rows)), np.zeros(rows), np.zeros(rows)
+    # An unknown pH starts at 8, and moves by 0.65 a sweep at most.
+    first_sweeps, later_sweeps = (2, 2) if "ph" in given else (10, 3)
     for turn in range(_MOST_TURNS):
         folded = ln_k[:, waiting] + system.recipe @ ln_gamma[: len(ln_free)] - ln_gamma
         folded += system.water[:, None] * ln_water
@@ -124,7 +119,7 @@ def _solve_chunk(
                 targets["CO2"] = np.exp(ln_activity - ln_gamma[at_co2])
             else:
                 targets["carbon" if name == "dic_mol_kgw" else "alkalinity"] = values[waiting]
-        for _ in range(_sweeps("ph" in given, turn)):
+        for _ in range(first_sweeps if turn == 0 else later_sweeps):
             before = ln_free.copy()
             _sweep(system, folded, ln_free, totals[:, waiting], targets)
         m = np.exp(np.minimum(folded + system.recipe @ ln_free, _LN_MOST))
@@ -152,10 +147,7 @@ def solutes_of(ions: Iterable[str]) -> tuple[str, ...]:
 
 
 def solve(
-    molality: Mapping[str, Floats],
-    temperature_c: Floats,
-    parameters: ParameterSet,
-    **given: Floats,
+    molality: Columns, temperature_c: Floats, parameters: ParameterSet, **given: Floats
 ) -> Species:
     """Speciate checked input, `given` two of `QUANTITIES`. Any HCO3 and CO3 are replaced."""
     solutes = {name: molality.get(name, np.array(0.0)) for name in solutes_of(molality)}
@@ -204,6 +196,6 @@ def solve(
     )
 
 
-def alkalinity_of(molality: Mapping[str, Floats]) -> Floats:
+def alkalinity_of(molality: Columns) -> Floats:
     """The alkalinity that an analysis states by its HCO3 and CO3."""
     return np.asarray(sum(-CHARGE[ion] * molality.get(ion, 0.0) for ion in ("HCO3", "CO3")))
