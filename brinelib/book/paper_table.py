@@ -86,8 +86,9 @@ class PaperTable:
         entries = errata(paper)
         for cell, (corrected, key) in corrections(paper, number).items():
             status = STATUS_OF[entries[key]["certainty"]]
+            self.mended[cell] = corrected
             if status != "remark":
-                self.mended[cell], self.marks[cell] = corrected, status
+                self.marks[cell] = status
             if status == "copy damage":
                 self._restored.add(cell)
 
@@ -112,7 +113,7 @@ class PaperTable:
                 corrects = bool(block.erratum) and block.recipe is None
                 listed = self.marks.get(cell) == "erratum"
                 faulted = block.erratum or block.status == "not reproduced"
-                if (corrects and not listed) or (listed and not faulted):
+                if (corrects and cell not in self.mended) or (listed and not faulted):
                     raise ValueError(
                         f"{self.label}: the cell {cell} must have both a correction in errata.toml "
                         "and a block with erratum=, or neither"

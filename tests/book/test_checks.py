@@ -207,6 +207,11 @@ def test_each_cell_is_held_to_its_own_bound_which_marks_it(shown):
     assert counts_in(shown[-1]) == [0, 1, 1, 0]
 
 
+def test_a_corrected_cell_that_no_recipe_returns_stays_unexplained(shown):
+    table_6(Block("far", MENDED, "a reason", 0.25, status="not reproduced"))
+    assert counts_in(shown[-1]) == [0, 0, 0, 4]
+
+
 def test_rounding_is_carried_through_with_every_error_adverse():
     table = pd.DataFrame({"a": [4.0, 10.0], "b": [2.0, 1.0]})
     bound = rounding_bound(lambda t: t["a"] - 3 * t["b"], table, [0.05, 0.005])
