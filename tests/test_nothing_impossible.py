@@ -186,6 +186,16 @@ def test_the_error_bars_of_a_refuted_water_hold_no_carbon_dioxide():
     assert table["osmotic_pressure_bar_sd"] < 0.05 * table["osmotic_pressure_bar"]
 
 
+def test_a_ph_without_carbon_is_not_dropped_in_silence():
+    # At 100 °C, pH 13 would take several mol/kg of OH, and nothing here balances them.
+    caustic = {"Na": 0.01, "Ca": 0.001, "Cl": 0.01, "SO4": 0.001, "temperature_c": 100}
+    table = analyze(caustic | {"pH": [7, 10.5, 13]}, "mol/kgw")
+    for notes in table["notes"], scale_limits(table)["notes"]:
+        assert notes.str.contains("the pH is not used").tolist() == [False, False, True]
+    with pytest.warns(UserWarning, match="the pH is not used"):
+        evaporate(table.iloc[2], parameters="usgs", max_concentration_factor=1.1)
+
+
 def test_what_is_impossible():
     values = np.array([-1, 0, 0.5, 2, 1e4, np.inf, np.nan])
     assert values[~impossible(values, "water activity")].tolist() == [0.5]
@@ -231,6 +241,7 @@ MODELS = {
     "Pitzer-Kim": (salt(lambda m: salt_activity.pitzer_kim(m).salts["MgSO4"], "MgSO4"), np.inf),
     "mole basis": (salt(lambda m: desalination.least_work_mole_basis(m, 0).total, "KCl"), np.inf),
     "nitrates": (as_activity(nitrates.vapour_pressure_kpa), 1),
+    "Redlich-Kister": (lambda x, t: (1 - x) * barker.redlich_kister_gamma(x, [5.0]), 1),
     "steam": (lambda x, t: barker.steam_density_kg_m3(1e5 * x, t), np.inf),
 }
 

@@ -74,7 +74,9 @@ def redlich_kister_gamma(mole_fraction: ArrayLike, coefficients: ArrayLike) -> F
     terms = np.atleast_1d(numbers(coefficients, "a coefficient", low=-np.inf))
     slope = 2 * polyval(2 * x - 1, polyder(terms))
     ln_gamma = x**2 * (polyval(2 * x - 1, terms) - (1 - x) * slope)
-    return checked(np.exp(ln_gamma), "activity coefficient")
+    gamma = checked(np.exp(ln_gamma), "activity coefficient")
+    checked((1 - x) * gamma, "water activity")
+    return gamma
 
 
 def steam_density_kg_m3(pressure_kpa: ArrayLike, temperature_c: ArrayLike) -> Floats:

@@ -31,6 +31,7 @@ def test_a_strong_cold_solution_warns():
         nitrates.vapour_pressure_kpa(0.9, 80)
 
 
+@pytest.mark.filterwarnings("ignore:the model gives an impossible water activity")
 @given(st.floats(0.05, 0.9), st.lists(st.floats(-3, 3), min_size=1, max_size=4))
 def test_redlich_kister_gamma_is_the_derivative_of_its_energy(x, terms):
     def energy(water_moles):

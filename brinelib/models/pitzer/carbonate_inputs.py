@@ -75,6 +75,10 @@ class CarbonateInputs(NamedTuple):
 
     def disagreements(self, species: Columns, found: Columns) -> Iterator[Doubt]:
         """Where a measure that was passed over contradicts the water `found` without it."""
+        yield Doubt(
+            self.unmeasured & np.isnan(found["ph"]) & water_ions_matter(self.molality, self.ph),
+            "the pH is not used: the model has no possible answer with so much acid or alkali",
+        )
         carbon = np.where(self.refuted(found), np.nan, found["dic_mol_kgw"])
         yield Doubt(
             differs_from_ions(self.alkalinity, self.molality, species["OH"]),
