@@ -64,11 +64,12 @@ class Walk:
     def ponds(self, pond: Pond) -> Iterator[Pond]:
         """Yield `pond` and its successors until a stop, or until the caller has seen enough."""
         pond = self._settle(pond)
+        margins = self.margins(pond)
         for _ in range(int(_MOST_E_FOLDS / self.step)):
             yield pond
-            if self.stop(pond):
+            if margins[len(self.chemistry.minerals) :].min() < _REACHED:
                 return
-            pond = self._advance(pond)
+            pond, margins = self._advance(pond)
         raise NoEquilibrium
 
     def _toggle(self, pond: Pond, mineral: int) -> Pond:
@@ -89,8 +90,8 @@ class Walk:
             pond = self._toggle(pond, int(growth.argmin()))
         return pond
 
-    def _advance(self, pond: Pond) -> Pond:
-        """The pond after one step, or as much of it as leads to the next event."""
+    def _advance(self, pond: Pond) -> tuple[Pond, Floats]:
+        """The pond and its margins after one step, or as much of it as leads to the next event."""
         n, present = len(self.chemistry.ions), pond.present
         # While one hydrate replaces another the brine stands still, and their water sets the pace.
         bound_kg = WATER_MOLAR_MASS * self.chemistry.hydration[present] @ pond.solids[present]
@@ -102,16 +103,18 @@ class Walk:
         share = self.step / pace
         for _ in range(_HALVINGS + 1):
             try:
-                after, event = self._first_event(pond, share)
+                after, margins, event = self._first_event(pond, share)
             except NoEquilibrium:
                 share /= 2
                 continue
-            if event is not None and event < len(self.chemistry.minerals):
-                return self._settle(self._toggle(after, event))
-            return after
+            if event is None:
+                return after, margins
+            if event < len(self.chemistry.minerals):
+                after = self._settle(self._toggle(after, event))
+            return after, self.margins(after)
         raise NoEquilibrium
 
-    def _first_event(self, pond: Pond, share: float) -> tuple[Pond, int | None]:
+    def _first_event(self, pond: Pond, share: float) -> tuple[Pond, Floats, int | None]:
         def margin(part: float, index: int) -> float:
             return self.margins(self.chemistry.evaporate(pond, part) if part else pond)[index]
 
@@ -125,11 +128,11 @@ class Walk:
                 end[event] = 0
             crossed = np.flatnonzero(end < 0)
             if not crossed.size:
-                return after, event
+                return after, end, event
             start = np.maximum(self.margins(pond)[crossed], 0)
             event = int(crossed[(start / (start - end[crossed])).argmin()])
             if margin(0, event) <= 0:
-                return pond, event
+                return pond, self.margins(pond), event
             from scipy.optimize import brentq  # Slow to import, and seldom needed.
 
             try:
