@@ -1,4 +1,4 @@
-"""The first cell of a student's notebook, which installs the package where it is missing."""
+"""The start of a student's set-up cell, which installs the package where it is missing."""
 
 from collections.abc import Mapping
 
