@@ -1,6 +1,5 @@
 """The species that form in solution, and the temperature dependence of any equilibrium constant."""
 
-from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
@@ -22,28 +21,34 @@ def log_constants(coefficients: Floats, temperature_c: Floats) -> Floats:
         return np.tensordot(coefficients, terms, 1)
 
 
-@dataclass(frozen=True)
 class Reactions:
     """Every species of one water, as a recipe of *components*: its solutes, then H and CO3.
 
     The components come first among the species, each made of itself alone.
     """
 
-    components: tuple[str, ...]
-    species: tuple[str, ...]
-    recipe: Floats  # One row a species, one column a component.
-    water: Floats  # Moles of water that each species takes up.
-    coefficients: Floats  # Of each species' constant of formation, and last of Henry's constant.
+    def __init__(self, solutes: tuple[str, ...], parameters: str) -> None:
+        """The species that a set knows for a water of these solutes, other than HCO3 and CO3."""
+        if parameters not in SETS_WITH_REACTIONS:
+            raise ValueError(f"the {parameters} parameters have no carbonate; use usgs or hmw84")
+        table = _TABLE.loc[parameters].set_index("species")
+        constants = table.filter(regex=r"^k\d")
+        made_of = table.drop(index="CO2(g)", columns=[*constants, "H2O"])
+        self.components = [*solutes, "H", "CO3"]
+        needs_more = made_of.drop(columns=self.components, errors="ignore").any(axis=1)
+        formed = made_of[~needs_more].reindex(columns=self.components, fill_value=0)
+        self.species, n = (*self.components, *formed.index), len(self.components)
 
-    @property
-    def carbon(self) -> Floats:
-        """Each species' share in dissolved inorganic carbon."""
-        return self.recipe[:, -1]
-
-    @property
-    def alkalinity(self) -> Floats:
-        """The protons that each species takes up on the way to CO2, B(OH)3, H4SiO4 and SO4."""
-        return 2 * self.recipe[:, -1] - self.recipe[:, -2]
+        #: One row a species, one column a component.
+        self.recipe = np.vstack([np.eye(n), formed])
+        #: Moles of water that each species takes up.
+        self.water = np.r_[np.zeros(n), table.loc[formed.index, "H2O"]]
+        #: Each species' share in dissolved inorganic carbon.
+        self.carbon = self.recipe[:, -1]
+        #: The protons that each species takes up on the way to CO2, B(OH)3, H4SiO4 and SO4.
+        self.alkalinity = 2 * self.carbon - self.recipe[:, -2]
+        #: Of each species' constant of formation, and last of Henry's constant.
+        self.coefficients = np.vstack([np.zeros((n, 6)), constants.loc[[*formed.index, "CO2(g)"]]])
 
     def ln_constants(self, temperature_c: Floats) -> tuple[Floats, Floats]:
         """ln K of forming each species, and ln of Henry's constant for CO2."""
@@ -51,22 +56,4 @@ class Reactions:
         return ln_k[:-1], ln_k[-1]
 
 
-@lru_cache(maxsize=64)
-def reactions_of(solutes: tuple[str, ...], parameters: str) -> Reactions:
-    """The species that a set knows for a water of these solutes, which leave out HCO3 and CO3."""
-    if parameters not in SETS_WITH_REACTIONS:
-        raise ValueError(f"the {parameters} parameters have no carbonate; use usgs or hmw84")
-    table = _TABLE.loc[parameters].set_index("species")
-    constants = table.filter(regex=r"^k\d")
-    made_of = table.drop(index="CO2(g)", columns=[*constants, "H2O"])
-    components = [*solutes, "H", "CO3"]
-    needs_more = made_of.drop(columns=components, errors="ignore").any(axis=1)
-    formed = made_of[~needs_more].reindex(columns=components, fill_value=0)
-    n = len(components)
-    return Reactions(
-        components=tuple(components),
-        species=(*components, *formed.index),
-        recipe=np.vstack([np.eye(n), formed]),
-        water=np.r_[np.zeros(n), table.loc[formed.index, "H2O"]],
-        coefficients=np.vstack([np.zeros((n, 6)), constants.loc[[*formed.index, "CO2(g)"]]]),
-    )
+reactions_of = lru_cache(maxsize=64)(Reactions)  # Sifting the table is slow, so it is done once.
