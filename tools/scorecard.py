@@ -73,9 +73,12 @@ def _bar(counts: Mapping[str, int], classes: Mapping[str, Status], noun: str, mo
     pieces, words = "", []
     for name, (symbol, colour, meaning) in classes.items():
         if count := counts[name]:
-            pieces += f'<span style="background:{colour};flex:{count}">{symbol}</span>'
+            mark = (
+                symbol if count > 0.05 * most else ""
+            )  # Widening a piece to fit it would mislead.
+            pieces += f'<span style="background:{colour};flex:{count}">{mark}</span>'
             words.append(f"{pill(symbol, colour, 'status')} {count} {meaning}")
-    width = f"width:{100 * total / most:.0f}%"
+    width = f"width:{100 * total / most:.1f}%"
     return (
         f'<div><p class="total">{total} {noun}</p>'
         f'<div class="bar" aria-hidden="true" style="{width}">{pieces}</div>'
