@@ -911,18 +911,63 @@ def test_limits_and_means_are_no_samples_with_one_result_to_a_row():
     assert "rows not read as samples: 'LOD', 'Mean'" in said
 
 
-@pytest.mark.parametrize("remark", ["Nil", "NIL", "<5 m", "< 5 NTU", ">20 °C", "<2 years"])
+@pytest.mark.parametrize("remark", ["Nil", "NIL", "trace", "<5 m", "< 5 NTU", ">20 °C", "<2 years"])
 def test_a_comment_is_no_qualifier(remark):
     assert_holds(read(f"{WIDE},Remarks / A,230,355,{remark}"), SALT)
     assert_holds(read(f"{LONG},Remarks / A,Na,230,mg/L, / A,Cl,355,mg/L,{remark}"), SALT)
     assert_holds(read(f"Ion,Unit,A,Remarks / Na,mg/L,230, / Cl,mg/L,355,{remark}"), SALT)
 
 
-@pytest.mark.parametrize("remark", ["trace", "ND", "<5", "rejected"])
+@pytest.mark.parametrize("remark", ["ND", "<5", "rejected"])
 def test_a_remark_that_may_be_on_the_whole_sample_is_asked_about(remark):
     sheet = f"{WIDE},Remarks / A,230,355,{remark}"
     assert outcome(sheet)[0] is None
     assert_holds(cured(sheet), SALT)
+    turned = f"Ion,Unit,A,B,Remarks / Na,mg/L,230,230, / Cl,mg/L,355,355,{remark}"
+    assert outcome(turned)[0] is None
+    assert_holds(cured(turned), SALT, SALT)
+
+
+def test_remarks_beside_several_samples_are_no_sample_and_erase_only_when_told_to():
+    sheet = "Ion,Unit,A,B,{} / Na,mg/L,230,230, / Cl,mg/L,355,355,{}".format
+    for heading in ("Remarks", "Comments", "Notes"):
+        assert_holds(read(sheet(heading, "trace")), SALT, SALT)
+    assert_holds(read(sheet("Remarks", "<"), "--column Remarks="), SALT, SALT)
+    assert_holds(read(sheet("Remarks", "ND"), "--column Remarks=flag"), SALT, {"Na": 10})
+
+
+def test_a_unit_beneath_a_list_of_ions_is_a_footnote_and_no_section():
+    sheet = "Ion,A / Na,0.23 / Cl,0.355 / All values in g/L"
+    assert_holds(read(sheet), SALT)
+    assert "not the one given" in outcome(sheet, "--units mg/L")[1]
+    empty_analyte = "Ion,A / Na (mg/L),230 / NO3 (mg/L),62 / Nutrient-nitrogen (mg/L as N),"
+    assert_holds(read(empty_analyte), {"Na": 10, "NO3": 1})
+
+
+@pytest.mark.parametrize("density", [500, 3000])
+def test_a_density_that_settles_on_its_bound_is_no_answer(density, monkeypatch):
+    monkeypatch.setattr("brinelib.models.laliberte.density_of_salts", lambda salts, t: density)
+    table = read(f"{WIDE},Density (kg/L) / A,230,355, / B,230,355,0.9")
+    assert table["molality_Na"].isna().tolist() == [True, False]
+    assert "check the units and the density" in table["notes"][0]
+
+
+@pytest.mark.parametrize(
+    ("title", "name", "value"), [("Silica as Si", "Silica", 28.1), ("Si as SiO2", "Si", 60.1)]
+)
+def test_a_title_that_gives_the_basis_of_silica_is_asked_about(title, name, value):
+    wide = f"{WIDE},{name} (mg/L) / A,230,355,{value}"
+    long = f"{LONG} / A,Na,230,mg/L / A,Cl,355,mg/L / A,{name},{value},mg/L"
+    for table in (wide, long):
+        assert_holds(cured(f"{title} / {table}"), SALT | {"Si": 1})
+
+
+@pytest.mark.parametrize(
+    "second", ["Na,233,a / Cl,359,a", "Na,235,a / Cl,710,a", "Na,460,b / Cl,710,a"]
+)
+def test_two_waters_without_names_are_never_joined(second):
+    sheet = f"Analyte,Result,Method / Na,230,a / Cl,355,a / {second}"
+    assert "add a column headed Sample" in outcome(sheet, "--units mg/L")[1]
 
 
 @pytest.mark.parametrize("remark", ["<5", "<5 mg/L", "< 0.5 (MDL)", "<LOQ"])

@@ -162,4 +162,7 @@ def test_a_dataframes_other_columns_are_named_whatever_they_hold():
 
 def test_a_dataframe_keeps_every_row_since_its_result_has_its_index():
     frame = pd.DataFrame({"Sample": ["A", "Mean"], "Na": 230, "Cl": 355}, index=[7, 8])
-    assert analyze(frame, "mg/L")["sample"].to_dict() == {7: "A", 8: "Mean"}
+    with pytest.warns(UserWarning, match="may be no samples: 'Mean'"):
+        assert analyze(frame, "mg/L")["sample"].to_dict() == {7: "A", 8: "Mean"}
+    with pytest.warns(UserWarning, match="may be no samples: 'LOD'"):
+        analyze(pd.DataFrame({"Na": [0.1, 230], "Cl": [0.5, 355]}, index=["LOD", "A"]), "mg/L")

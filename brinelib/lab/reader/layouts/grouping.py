@@ -178,6 +178,18 @@ def _others(table: Table, kept: Numbering, taken: Iterable[int]) -> Iterator[Oth
             yield Other(heading, cells, may_be_names, is_record or is_of_a_result(heading))
 
 
+def _check_one_nameless_water(results: pd.DataFrame) -> None:
+    """Refuse results without names if two ions repeat, however closely: two wells may be alike."""
+    ions = results[results["quantity"].isin(LANDMARKS) & (results["value"] != "")]
+    values = ions.groupby(["sample", "quantity", "analysis"])["value"].nunique()
+    repeated = values[values > 1].index.unique("quantity")
+    if len(repeated) > 1:
+        raise ValueError(
+            f"{listed(repeated)} repeat, so this may be a second table, and no column tells the "
+            "waters apart; add a column headed Sample, or give each its own file"
+        )
+
+
 def _gathered(table: Table, kept: Numbering, results: pd.DataFrame) -> Gathered | None:
     """Which samples have no cause for repeats to disagree, such as a second method."""
     names = table.header[table.roles["sample"]] if "sample" in table.roles else Heading("")
@@ -232,4 +244,7 @@ def samples_of(
         )
     if (keys[0] != table.texts(table.roles.get("sample"))[kept]).any():
         messages.append("took each result without a name to be of the sample named above it")
-    return samples, _gathered(table, kept, results.assign(sample=samples)), messages
+    results = results.assign(sample=samples)
+    if "sample" not in table.roles:
+        _check_one_nameless_water(results)
+    return samples, _gathered(table, kept, results), messages

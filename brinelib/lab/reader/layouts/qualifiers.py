@@ -222,26 +222,31 @@ def _neighbour(k: int, side: int, holders: set[int]) -> int:
     return k
 
 
-def _check_not_anothers(column: Column, neighbour: Heading, is_alone: bool) -> None:
-    """Refuse to give an ion the remarks that may be on something else.
+def _check_not_anothers(columns: list[Column], k: int, neighbour: Heading, is_alone: bool) -> None:
+    """Refuse to give an ion, or one sample of several, the remarks that may be on something else.
 
-    Cl    As flag        Cl    Remarks
-    355   <              355   trace          on arsenic; and perhaps on the whole sample
+    Cl    As flag        Cl    Remarks        A     B     Remarks
+    355   <              355   ND             355   710   ND
+    on arsenic           on the sample?       on either?
     """
-    heading = column.heading
-    has_words = any(
-        effect_of(text) and not _MARKS.fullmatch(text) for text in _distinct(column.cells)
-    )
+    column, heading = columns[k], columns[k].heading
+    has_words = any(effect_of(t) and not _MARKS.fullmatch(t) for t in _distinct(column.cells))
     is_general = is_alone and has_words and has_word(heading.name, _REMARKS)
     is_anothers = _is_headed_as_qualifiers(heading) and _own_subject(heading)
+    are_samples = not any(quantity(other.heading) for other in columns)
     if quantity(neighbour) and (is_general or is_anothers):
+        subject = repr(neighbour.typed)
         meaning = f"{written(label(neighbour)._replace(unit=None, basis='', degrees=''))} flag"
-        cure = f"write {meaning!r} after the =" if column.takes_flag else column.advice(meaning)
-        raise ValueError(
-            f"{heading.typed!r} holds remarks such as '<', but names no column of values; if they "
-            f"are about nothing that is needed, {column.advice('')}. If they are about "
-            f"{neighbour.typed!r}, {cure}"
-        )
+    elif is_general and are_samples and sum(map(_holds_values, columns)) > 1:
+        subject, meaning = "the sample beside them", "flag"
+    else:
+        return
+    cure = f"write {meaning!r} after the =" if column.takes_flag else column.advice(meaning)
+    raise ValueError(
+        f"{heading.typed!r} holds remarks such as '<', but names no column of values; if they "
+        f"are about nothing that is needed, {column.advice('')}. If they are about "
+        f"{subject}, {cure}"
+    )
 
 
 def _owners(columns: list[Column], holders: list[int]) -> tuple[dict[int, int], list[str]]:
@@ -266,7 +271,7 @@ def _owners(columns: list[Column], holders: list[int]) -> tuple[dict[int, int], 
         if owner not in valued:
             continue
         is_alone = families[_family(headings[k])] == 1
-        _check_not_anothers(columns[k], headings[owner], is_alone)
+        _check_not_anothers(columns, k, headings[owner], is_alone)
         owners[k] = owner
         is_guess = not usual_sides[k] and {k + _LEFT, k + _RIGHT} <= valued
         is_guess |= is_alone and not headings[owner] and has_word(headings[k].name, _REMARKS)

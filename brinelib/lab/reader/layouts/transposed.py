@@ -135,20 +135,26 @@ def _with_units_of_sections(cells: Cells, headings_at: int, start: int) -> Cells
     """
     cells = cells.copy()
     unit = ""
-    for row in cells[start:]:
+    for k, row in enumerate(cells[start:], start):
         heading = heading_of(row[headings_at])
         is_section = heading and line_of(row) == heading.typed and not quantity(heading)
         if is_section:
             if _unit_in(heading) and not roles.is_general(heading):  # It may be an empty analyte.
                 continue
             unit = _unit_in(heading)
-            if unit:  # It is used up, and so is no title for the whole table.
+            is_like_heading = f"({unit}" in heading.typed and label(heading).unknown
+            # It is used up, unless it is a footnote such as "All values in g/L".
+            if unit and (is_like_heading or has_results(cells[k:, headings_at + 1 :].flat)):
                 row[headings_at] = ""
         elif unit and heading and not label(heading).unit and not any(map(is_unit, row[:9])):
             is_solute_or_unknown = quantity(heading) in ("", *SOLUTES) and not roles.role(heading)
             if is_solute_or_unknown and has_results(row[headings_at + 1 :]):
                 row[headings_at] = replace(heading, unit=unit)
     return cells
+
+
+def _is_no_name(top: object) -> bool:
+    return bool(roles.role(top)) or roles.is_no_sample(top) or label(top).is_qualifier
 
 
 def _qualifiers_joined(values: Cells, tops: Cells) -> qualifiers.Joined:
@@ -159,7 +165,7 @@ def _qualifiers_joined(values: Cells, tops: Cells) -> qualifiers.Joined:
     SO4      96   U    96
     """
     # A sample's name must not be read as a heading: a well may be called K or Na.
-    header = [heading_of(top if roles.role(top) or label(top).is_qualifier else "") for top in tops]
+    header = [heading_of(top if _is_no_name(top) else "") for top in tops]
     return qualifiers.joined(list(map(column_of, header, values.T)))
 
 

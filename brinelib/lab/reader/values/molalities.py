@@ -24,6 +24,7 @@ from brinelib.models.pitzer.parameters import parameter_set
 from brinelib.models.pitzer.speciation import alkalinity_of, solve
 
 _LEAST_WATER = 0.2  # Kg per kg of solution. No brine of these ions has less.
+_DENSITIES = (0.9, 2.5)  # In kg/L. They keep the search in bounds, and are never its answer.
 #: The sums that are kept beside the ions, and their columns.
 TOTALS = {"alkalinity": "alkalinity_eq_kgw", "carbon": "dic_mol_kgw"}
 Readings = dict[str, Reading]
@@ -117,7 +118,7 @@ def _as_ions(readings: Readings) -> tuple[Readings, list[Remark]]:
 def _per_kg_of_water(
     moles: Floats, per: NDArray[np.int8], ions: list[str], t: Floats, stated: Floats
 ) -> Floats:
-    """Litres, kg of solution and kg of water per kg of water; NaN if too little water is left.
+    """Litres, kg of solution and kg of water per kg of water; NaN where no brine fits.
 
     Litres need a density. Where none is `stated`, it is the model's, which in turn needs the
     molalities, so the two are iterated.
@@ -133,7 +134,7 @@ def _per_kg_of_water(
         solution = (1 + water_kg) / np.maximum(water, _LEAST_WATER)
         return np.array([solution / density, solution, np.ones_like(solution)]), water
 
-    unknown = np.isnan(stated) & (litre_kg > 0)
+    unknown = is_modelled = np.isnan(stated) & (litre_kg > 0)
     density = np.where(np.isnan(stated), 1 + 0.7 * litre_kg, stated)
     for _ in range(50):
         if not unknown.any():
@@ -141,15 +142,15 @@ def _per_kg_of_water(
         factors, water = at(density)
         molality = total(part * factor for part, factor in zip(by_scale, factors, strict=True))
         salts = laliberte.salt_fractions(dict(zip(ions, molality, strict=True)))
-        model = np.clip(laliberte.density_of_salts(salts, np.clip(t, 0, 150)) / 1000, 0.9, 2.5)
+        model = laliberte.density_of_salts(salts, np.clip(t, 0, 150)) / 1000
+        gap = np.where(unknown & (water > _LEAST_WATER), np.clip(model, *_DENSITIES) - density, 0)
         # A heavier guess means a weaker brine and so a lighter answer: damp the overshoot.
-        change = np.where(unknown & (water > _LEAST_WATER), model - density, 0) / (
-            1 + litre_kg / density
-        )
+        change = gap / (1 + litre_kg / density)
         density = density + change
         unknown = np.abs(change) > 1e-11
     factors, water = at(density)
-    return np.where((water > _LEAST_WATER) & ~unknown, factors, np.nan)
+    is_capped = is_modelled & np.isclose(density[:, None], _DENSITIES).any(axis=1)
+    return np.where((water > _LEAST_WATER) & ~unknown & ~is_capped, factors, np.nan)
 
 
 def _molalities(

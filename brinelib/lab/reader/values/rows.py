@@ -1,17 +1,20 @@
-"""Which rows of a file's sheet are no samples."""
+"""Which rows of a sheet are no samples."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from brinelib.lab.reader.layouts.sheet import Column, Sheet, names_of
+from brinelib.lab.reader.words.cells import Cells
 from brinelib.lab.reader.words.headings import Heading, quantity
 from brinelib.lab.reader.words.labels import LANDMARKS
 from brinelib.lab.reader.words.roles import role
-from brinelib.lab.reader.words.vocabulary import second_table, text_of
+from brinelib.lab.reader.words.vocabulary import listed, second_table, text_of
 
 _NEAR = 10  # Rows from either end of a table in which limits and means are looked for.
+_REMARKS = re.compile("(remark|comment|note)s?", re.IGNORECASE)
 
 
 def _check_nothing_beside(columns: Sequence[Column], names_at: int) -> None:
@@ -29,16 +32,16 @@ def _check_nothing_beside(columns: Sequence[Column], names_at: int) -> None:
             raise second_table(column.heading for column in columns[k:])
 
 
-def _limits_and_summaries(columns: Sequence[Column], names: Column) -> dict[int, str]:
+def _limits_and_summaries(columns: Sequence[Column], names: Cells) -> dict[int, str]:
     """The names, by row, of limits or remarks near either end and of a closing mean or the like.
 
     LOD    0.1   0.5
     A      230   355
     Mean   230   355
     """
-    first = list(range(len(names.cells))[:_NEAR])
-    last = list(range(len(names.cells))[-_NEAR:])
-    rows = {k: [column.cells[k] for column in (names, *columns)] for k in first + last}
+    first = list(range(len(names))[:_NEAR])
+    last = list(range(len(names))[-_NEAR:])
+    rows = {k: [names[k], *(column.cells[k] for column in columns)] for k in first + last}
     texts = {k: text_of(next(filter(None, row), "")) for k, row in rows.items()}
     found: dict[int, str] = {}
     for k, name in texts.items():
@@ -46,21 +49,29 @@ def _limits_and_summaries(columns: Sequence[Column], names: Column) -> dict[int,
         if is_summary and len(name) <= 3 and not found:  # A well may be called Max or SD.
             later = [texts[row] for row in last if row > k and any(rows[row][2:])]
             is_summary = not later or role(later[0]) != ""
-        if is_summary or role(name) == "limit" or name.lower() in ("remark", "remarks"):
+        if is_summary or role(name) == "limit" or _REMARKS.fullmatch(name):
             found[k] = name
     return found
 
 
+def with_non_samples_named(sheet: Sheet, names_at: int | None) -> Sheet:
+    """A DataFrame's sheet. Its result has its index, so rows that a file would lose stay in it."""
+    names = sheet.index if names_at is None else sheet.columns[names_at].cells
+    found = _limits_and_summaries(sheet.columns, np.asarray(names))
+    message = f"analysed rows that may be no samples: {listed(found.values())}; if so, drop them"
+    return replace(sheet, messages=(*sheet.messages, message)) if found else sheet
+
+
 def samples_only(sheet: Sheet, names_at: int | None) -> Sheet:
     """A sheet without its rows of limits and summaries, or those that the caller has left out."""
-    names = sheet.columns[names_at or 0]
+    names = sheet.columns[names_at or 0].cells
     dropped = _limits_and_summaries(sheet.columns, names)
-    for k, name in enumerate(names.cells):  # In a turned table, --column can name a sample.
+    for k, name in enumerate(names):  # In a turned table, --column can name a sample.
         if isinstance(name, Heading) and name.is_left_out:
             dropped[k] = name.typed
-    if len(dropped) == len(names.cells):
+    if len(dropped) == len(names):
         raise ValueError("the table has headings but no samples")
-    kept = np.delete(np.arange(len(names.cells)), list(dropped)) if dropped else slice(None)
+    kept = np.delete(np.arange(len(names)), list(dropped)) if dropped else slice(None)
     columns = []
     for column in sheet.columns:
         row_units = None if column.row_units is None else column.row_units[kept]

@@ -96,7 +96,7 @@ def _solutes_meant(line: str, basis: str, columns: list[Column]) -> tuple[set[st
 def _with_basis(sheet: Sheet, line: str, solutes: list[Column]) -> Sheet:
     """A sheet with the basis that a line gives. One that may not hold is refused."""
     basis = basis_in(line)
-    if basis not in ("caco3", "s", "hco3", "co3", "n"):
+    if basis not in ("caco3", "s", "hco3", "co3", "n", "si", "sio2"):
         return sheet
     meant, is_sure = _solutes_meant(line, basis, solutes)
     if is_sure:

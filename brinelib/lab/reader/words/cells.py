@@ -151,10 +151,10 @@ def has_results(cells: Iterable[Any]) -> bool:
 
 
 def _is_comment(remark: str) -> bool:
-    """Whether a remark only looks like a non-detect, as "<5 m" does, or says that there is none."""
+    """Whether a remark only looks like a non-detect, as "<5 m", "Nil" and "trace" do."""
     limit = remark.lstrip("<>≤≥= ")
     if limit == remark or squashed(limit) in _CELL_WORDS:
-        return squashed(remark) == "nil"
+        return squashed(remark) in ("nil", "trace", "tr")
     unit = limit.lstrip("0123456789.,")
     is_other_measure = unit != limit and not (has_results([limit]) or role(squashed(unit)))
     return is_other_measure or bool(label(unit).degrees) or len(limit.split()) > 2
