@@ -136,5 +136,6 @@ def test_the_exercises_are_still_there(marked):
 def test_the_same_search_finds_the_answers_in_an_ordinary_build(site, secrets):
     leaks = leaks_in(site, secrets)
     assert {"searchindex.js", "brines.pdf"} <= leaks
-    for folder in ("chapters/", "_sources/", "notebooks/", "course.zip/", "_images/"):
+    for folder in ("chapters/", "_sources/", "notebooks/", "course.zip/"):
         assert any(name.startswith(folder) for name in leaks), folder
+    assert any(name.startswith("_images/") for name in leaks) == bool(secrets["pictures"])
