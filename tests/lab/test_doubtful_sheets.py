@@ -940,8 +940,8 @@ def test_a_unit_beneath_a_list_of_ions_is_a_footnote_and_no_section():
     sheet = "Ion,A / Na,0.23 / Cl,0.355 / All values in g/L"
     assert_holds(read(sheet), SALT)
     assert "not the one given" in outcome(sheet, "--units mg/L")[1]
-    empty_analyte = "Ion,A / Na (mg/L),230 / NO3 (mg/L),62 / Nutrient-nitrogen (mg/L as N),"
-    assert_holds(read(empty_analyte), {"Na": 10, "NO3": 1})
+    empty_analyte = "Ion,A / Na,230 / Cl,355 / NO3,62 / Nutrient-nitrogen (mg/L as N),"
+    assert_holds(read(empty_analyte, "--units mg/L"), SALT | {"NO3": 1})
 
 
 @pytest.mark.parametrize("density", [500, 3000])
