@@ -205,14 +205,13 @@ def _evaporate(options: argparse.Namespace, said: Messages) -> None:
             f"--min-humidity is in per cent, so this is {humidity:g} %; "
             f"did you mean {100 * humidity:g}?"
         )
+    minerals = None if options.minerals is None else options.minerals.replace(",", " ").split()
     with warnings.catch_warnings(action="ignore", category=UserWarning):  # The notes repeat them.
         run = evaporate(
             sample,
             parameters=options.parameters,
             fractional=options.fractional,
-            minerals=None
-            if options.minerals is None
-            else options.minerals.replace(",", " ").split(),
+            minerals=minerals,
             max_concentration_factor=options.max_factor,
             min_humidity_pct=humidity,
             log_pco2=options.log_pco2,

@@ -13,13 +13,6 @@ def status(text: str) -> None:
         print(f"\r\x1b[K{text}", end="", file=sys.stderr, flush=True)
 
 
-def _joined_to_fit(messages: list[str], lines: int) -> list[str]:
-    """All of the messages, with any that have no line of their own joined on the last."""
-    if len(messages) <= lines:
-        return messages
-    return [*messages[: lines - 1], "; ".join(messages[lines - 1 :])]
-
-
 @dataclass
 class Messages:
     """All that one run has to say."""
@@ -46,6 +39,8 @@ class Messages:
         on_results = self.on_results
         if not self.in_full:
             room = MOST_LINES - len(self.errors)
-            on_results = _joined_to_fit(on_results, room - len(fitted(on_sheet, room // 2)))
+            last = room - len(fitted(on_sheet, room // 2)) - 1
+            if on_results[last:]:  # Those that have no line of their own are joined on the last.
+                on_results = [*on_results[:last], "; ".join(on_results[last:])]
             on_sheet = fitted(on_sheet, room - len(on_results))
         return [f"brinelib: {message}" for message in (*on_sheet, *on_results, *self.errors)]

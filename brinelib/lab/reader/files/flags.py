@@ -6,8 +6,8 @@ from difflib import get_close_matches
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
+from brinelib.lab.reader.words.cells import Cells
 from brinelib.lab.reader.words.headings import Heading, is_unit, label, quantity
 from brinelib.lab.reader.words.labels import SOLUTES, written
 from brinelib.lab.reader.words.roles import identifies, is_notes, role
@@ -24,13 +24,6 @@ def column_flags(meanings: Mapping[str, str]) -> str:
             quoted = f"'{quoted}'"
         flags.append(f"--column{joint}{quoted}")
     return " ".join(flags)
-
-
-def _is_understood(meaning: str) -> bool:
-    found = label(meaning)
-    if not found.unknown and not found.has_two_units and (quantity(meaning) or found.is_qualifier):
-        return True
-    return bool(role(meaning)) or identifies(meaning) or is_notes(meaning)
 
 
 def _completed(meaning: str, cell: object) -> str:
@@ -60,14 +53,16 @@ def _completed(meaning: str, cell: object) -> str:
 def _told(cell: object, meaning: str | None) -> Heading:
     """A cell as the heading that the caller says it is."""
     meaning = (meaning or "").strip()
-    if meaning:
-        meaning = _completed(meaning, cell)
-        if not _is_understood(meaning):
-            raise ValueError(
-                f"{meaning!r}, given for the column {text_of(cell)!r}, is not understood; write it "
-                "like 'Na (mg/L)', 'temperature (F)', 'sample', 'value' or 'identity', or leave it "
-                "empty"
-            )
+    meaning = meaning and _completed(meaning, cell)
+    found = label(meaning)
+    is_clear = not found.unknown and not found.has_two_units
+    is_measured = is_clear and (quantity(meaning) or found.is_qualifier)
+    if meaning and not (is_measured or role(meaning) or identifies(meaning) or is_notes(meaning)):
+        raise ValueError(
+            f"{meaning!r}, given for the column {text_of(cell)!r}, is not understood; write it "
+            "like 'Na (mg/L)', 'temperature (F)', 'sample', 'value' or 'identity', or leave it "
+            "empty"
+        )
     return Heading(text_of(cell), meaning, by_caller=True)
 
 
@@ -83,9 +78,7 @@ def _matches(heading: str, texts: list[str]) -> list[int]:
     return found
 
 
-def with_meanings(
-    cells: NDArray[np.object_], columns: Mapping[str, str | None]
-) -> NDArray[np.object_]:
+def with_meanings(cells: Cells, columns: Mapping[str, str | None]) -> Cells:
     """The cells, with a `Heading` in place of each one that the caller has described."""
     described = cells.copy()
     codes, distinct = pd.factorize(cells.ravel())

@@ -27,12 +27,6 @@ def is_rdb(text: str) -> bool:
     return head.startswith("#") and any(line.startswith("agency_cd\t") for line in first_two)
 
 
-def _heading(code: str, descriptions: dict[str, str]) -> Heading | str:
-    if code[1:] not in descriptions:
-        return code
-    return Heading(code, "remark" if code.startswith("r") else descriptions[code[1:]])
-
-
 def rdb_rows(text: str) -> list[list[Any]]:
     """The rows of an rdb file, with each code's description as its meaning.
 
@@ -47,7 +41,10 @@ def rdb_rows(text: str) -> list[list[Any]]:
     header = lines[0].split("\t")
     parameters = {code: Heading(code, words) for code, words in descriptions.items()}
     codes_at = header.index("parm_cd") if "parm_cd" in header else None
-    rows: list[list[Any]] = [[_heading(code, descriptions) for code in header]]
+    rows: list[list[Any]] = [list(header)]
+    for k, code in enumerate(header):
+        if code[1:] in descriptions:
+            rows[0][k] = Heading(code, "remark" if code[0] == "r" else descriptions[code[1:]])
     for above, line in pairwise(lines):
         if _WIDTHS.fullmatch(line):
             if above != lines[0]:

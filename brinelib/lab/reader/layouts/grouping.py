@@ -16,9 +16,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from brinelib.lab.notes import Remark
 from brinelib.lab.reader.files.flags import column_flags
 from brinelib.lab.reader.layouts.long_table import Table
-from brinelib.lab.reader.layouts.sheet import ONE_WATER, Gathered
 from brinelib.lab.reader.words.cells import Cells, is_gap, is_number, mapped
 from brinelib.lab.reader.words.headings import Heading
 from brinelib.lab.reader.words.labels import LANDMARKS, MAJOR, MAJOR_ANIONS, MAJOR_CATIONS
@@ -27,6 +27,7 @@ from brinelib.lab.reader.words.vocabulary import has_word, listed, squashed, wor
 
 Numbering = NDArray[np.int_]
 
+_ONE_WATER = "one water"  # Said of the names: all results under one name are of one water.
 _COMMENT = words_of("comment")
 _PLACE_OR_TIME = [word for word, meaning in words_of("identity").items() if meaning != "name"]
 _PLACE_OR_TIME += words_of("sampling")
@@ -73,8 +74,7 @@ def numbered(*columns: NDArray) -> Numbering:
 def varies_within(samples: Numbering, cells: Cells) -> bool:
     """Whether any sample has two different cells, not counting empty ones."""
     filled = cells != ""
-    pairs = numbered(samples[filled], cells[filled])
-    return bool(filled.any() and pairs.max() + 1 > len(np.unique(samples[filled])))
+    return bool((pd.Series(cells[filled]).groupby(samples[filled]).nunique() > 1).any())
 
 
 def _parts_repeats(results: pd.DataFrame) -> bool:
@@ -106,10 +106,6 @@ def _follows_analyte(results: pd.DataFrame) -> bool:
     return is_fixed and results["sample"].nunique() > 1
 
 
-def _says_where_or_when(heading: Heading) -> bool:
-    return has_word(heading.name, _PLACE_OR_TIME) or role(heading) in ("date", "time")
-
-
 def _verdict_without_repeats(other: Other, results: pd.DataFrame) -> _Verdict:
     """The verdict where a column parts different analytes, so that they could be of one water.
 
@@ -123,7 +119,8 @@ def _verdict_without_repeats(other: Other, results: pd.DataFrame) -> _Verdict:
     if identifies(other.heading) and whole_waters > 1:
         return _Verdict.DIFFERENT_WATERS
     cells = set(results["cell"]) - {""}
-    if all(map(_DATE.fullmatch, cells)) or _says_where_or_when(other.heading):
+    is_dated = role(other.heading) in ("date", "time") or all(map(_DATE.fullmatch, cells))
+    if is_dated or has_word(other.heading.name, _PLACE_OR_TIME):
         return _Verdict.IN_DOUBT
     are_numbers = all(map(is_number, cells))
     if _is_running_number(results) or (are_numbers and _follows_analyte(results)):
@@ -154,10 +151,8 @@ def _verdict(other: Other, results: pd.DataFrame) -> _Verdict:
 
 def _judged(other: Other, samples: Numbering, results: pd.DataFrame) -> _Verdict:
     ours = (results["quantity"] != "").to_numpy()
-    pairs = numbered(samples[ours], other.cells[ours])
-    _, firsts = np.unique(pairs, return_index=True)
-    parts_of_sample = np.bincount(samples[ours][firsts], minlength=len(samples))
-    is_parted = ours & (parts_of_sample[samples] > 1)
+    parts = pd.Series(other.cells[ours]).groupby(samples[ours]).nunique()
+    is_parted = ours & np.isin(samples, parts.index[parts > 1])
     if not is_parted.any():
         return _Verdict.SAME_WATER
     return _verdict(other, results.assign(sample=samples, cell=other.cells)[is_parted])
@@ -190,11 +185,15 @@ def _check_one_nameless_water(results: pd.DataFrame) -> None:
         )
 
 
-def _gathered(table: Table, kept: Numbering, results: pd.DataFrame) -> Gathered | None:
+def _gathered(table: Table, kept: Numbering, results: pd.DataFrame) -> Remark | None:
     """Which samples have no cause for repeats to disagree, such as a second method."""
     names = table.header[table.roles["sample"]] if "sample" in table.roles else Heading("")
-    if squashed(names.name) == squashed(ONE_WATER):
+    if squashed(names.name) == squashed(_ONE_WATER):
         return None
+    cure = " in a column headed Sample, or give a second table its own file"
+    if names:
+        flag = column_flags({names.typed: _ONE_WATER})
+        cure = f". If they are one, give {flag} (columns= in Python) to use the first values"
     samples = results["sample"].to_numpy()
     is_major = results["quantity"].isin(MAJOR).to_numpy()
     repeats = numbered(samples, results["analysis"].to_numpy())
@@ -204,12 +203,12 @@ def _gathered(table: Table, kept: Numbering, results: pd.DataFrame) -> Gathered 
         if heading.is_left_out or has_word(heading.name, ["method", "metodo", "meth"]):
             cells = table.texts(k)[kept]
             is_open_to_doubt[samples[is_major & (cells != cells[firsts][repeats])]] = False
-    return Gathered(names.typed, is_open_to_doubt)
+    return Remark(is_open_to_doubt, cure)
 
 
 def samples_of(
     table: Table, kept: Numbering, results: pd.DataFrame, taken: Iterable[int]
-) -> tuple[Numbering, Gathered | None, list[str]]:
+) -> tuple[Numbering, Remark | None, list[str]]:
     """The sample of each `kept` row, the doubts that only values can settle, and any messages.
 
     `results` has each such row's ``quantity`` (empty if it is not used), its ``value``, and an

@@ -170,9 +170,8 @@ def sheet_of(table: Table) -> Sheet:
         raise NoTable
     is_text = _is_text(table, every_row)
     has_analyte = table.texts(table.roles["analyte"]) != ""
-    kept = np.flatnonzero(
-        has_analyte & ((every_row["quantity"] != "") | (every_row["value"] != ""))
-    )
+    is_wanted = (every_row["quantity"] != "") | (every_row["value"] != "")
+    kept = np.flatnonzero(has_analyte & is_wanted)
 
     samples, gathered, messages = grouping.samples_of(table, kept, every_row.iloc[kept], purposes)
     results = every_row.iloc[kept].assign(sample=samples)

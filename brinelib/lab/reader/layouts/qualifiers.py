@@ -64,15 +64,6 @@ def _distinct(cells: Cells) -> set[str]:
     return set(map(text_of, set(cells))) - {""}
 
 
-def _has_effect(remarks: Cells) -> bool:
-    return any(map(effect_of, _distinct(remarks)))
-
-
-def _are_codes(remarks: Cells) -> bool:
-    """Whether some remarks are only codes such as J, and not comments or numbers."""
-    return all(len(remark) < 4 and not is_number(remark) for remark in _distinct(remarks))
-
-
 def _answer_if_undetected(heading: Heading) -> str:
     """The answer that marks a non-detect, if a heading asks "detected?" or "censored?"."""
     words = spaced(heading.name)
@@ -261,11 +252,12 @@ def _owners(columns: list[Column], holders: list[int]) -> tuple[dict[int, int], 
     owners = {k: owner for k, owner in named.items() if _holds_values(columns[owner])}
     assumed: dict[int, list[str]] = {}
     for k in holders:
+        remarks = _distinct(columns[k].cells)
         # One that is headed with an ion, and yet has no owner, is about an ion that is absent.
-        if k in named or columns[k].label.quantity or not _has_effect(columns[k].cells):
+        if k in named or columns[k].label.quantity or not any(map(effect_of, remarks)):
             continue
         # By custom, a sign comes before its value and a letter after it.
-        is_sign = any(remark[0] in "<>≤≥" for remark in _distinct(columns[k].cells))
+        is_sign = any(remark[0] in "<>≤≥" for remark in remarks)
         side = usual_sides[k] or _only_side(k, valued) or (_RIGHT if is_sign else _LEFT)
         owner = _neighbour(k, side, are_holders)
         if owner not in valued:
@@ -299,8 +291,9 @@ def joined(table: Sequence[Column], values_at: int | None = None) -> Joined:
 
     purposes = {}
     for k in holders:
-        if not _has_effect(columns[k].cells):
-            if _are_codes(columns[k].cells):
+        remarks = _distinct(columns[k].cells)
+        if not any(map(effect_of, remarks)):
+            if all(len(remark) < 4 and not is_number(remark) for remark in remarks):  # Only codes.
                 purposes[k] = "remarks, none of which changes a value"
         elif k in owners:
             values = columns[owners[k]]

@@ -6,19 +6,15 @@ it. A `Label` is what that text says. A `Column` is both of them, with the cells
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from brinelib.core.arrays import Mask
 from brinelib.lab.notes import Remark
 from brinelib.lab.reader.files.flags import column_flags
 from brinelib.lab.reader.words.cells import Cells
 from brinelib.lab.reader.words.headings import Heading, label, quantity
 from brinelib.lab.reader.words.labels import Label
-
-#: What the caller may say of the column of names: that all results under one name are of one water.
-ONE_WATER = "one water"
 
 
 class NoTable(ValueError):
@@ -61,13 +57,6 @@ class Column:
         return f"head it {meaning!r}" if meaning else "delete it"
 
 
-class Gathered(NamedTuple):
-    """Samples that were gathered from rows of results. Their values may yet show two waters."""
-
-    heading: str  # That of the names.
-    is_open_to_doubt: Mask  # Neither the caller nor a method accounts for the sample's repeats.
-
-
 @dataclass(frozen=True)
 class Sheet:
     """A table's columns, and all that was left over."""
@@ -81,7 +70,7 @@ class Sheet:
     titles: tuple[str, ...] = ()
     delimiter: str = ","
     layout: str = "a sample to a row"
-    gathered: Gathered | None = None
+    gathered: Remark | None = None  # Samples that may yet prove to be two waters, and the cure.
     index: Cells | None = None  # A DataFrame's. A file has none.
     # `values.columns` takes the rest out of the columns, and leaves only quantities there.
     names: Cells = field(default_factory=lambda: np.empty(0))

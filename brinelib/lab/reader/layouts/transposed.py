@@ -15,18 +15,6 @@ from brinelib.lab.reader.words.labels import SOLUTES
 from brinelib.lab.reader.words.vocabulary import line_of, listed, text_of
 
 
-def _two_lists(cells: Cells) -> tuple[int, int] | None:
-    """The columns of two separate lists of different ions, if the grid has just those."""
-    ions = [ions_named(column) for column in cells[:SEARCHED, :SEARCHED].T]
-    lists = [k for k, named in enumerate(ions) if named]
-    if len(lists) != 2:
-        return None
-    left, right = lists
-    if right - left < 2 or ions[left] & ions[right] or min(len(ions[left]), len(ions[right])) < 2:
-        return None
-    return left, right
-
-
 def stacked(grid: Grid) -> Grid:
     """The grid, but with any list of anions that stood beside the cations put under them.
 
@@ -34,10 +22,13 @@ def stacked(grid: Grid) -> Grid:
     Na      230    Cl     355
     K       39     SO4    48
     """
-    lists = _two_lists(grid.cells)
-    if lists is None:
+    ions = [ions_named(column) for column in grid.cells[:SEARCHED, :SEARCHED].T]
+    lists = [k for k, named in enumerate(ions) if named]
+    if len(lists) != 2:
         return grid
     left, right = lists
+    if right - left < 2 or ions[left] & ions[right] or min(len(ions[left]), len(ions[right])) < 2:
+        return grid  # They are not two separate lists of different ions.
     end = right + (right - left)  # The second list is as wide as the first.
     top = next(k for k, cell in enumerate(grid.cells[:, right]) if quantity(cell))
     if top:
@@ -153,10 +144,6 @@ def _with_units_of_sections(cells: Cells, headings_at: int, start: int) -> Cells
     return cells
 
 
-def _is_no_name(top: object) -> bool:
-    return bool(roles.role(top)) or roles.is_no_sample(top) or label(top).is_qualifier
-
-
 def _qualifiers_joined(values: Cells, tops: Cells) -> qualifiers.Joined:
     """The samples' columns, with any qualifiers that stand beside them applied.
 
@@ -165,7 +152,8 @@ def _qualifiers_joined(values: Cells, tops: Cells) -> qualifiers.Joined:
     SO4      96   U    96
     """
     # A sample's name must not be read as a heading: a well may be called K or Na.
-    header = [heading_of(top if _is_no_name(top) else "") for top in tops]
+    no_names = {t for t in tops if roles.role(t) or roles.is_no_sample(t) or label(t).is_qualifier}
+    header = [heading_of(top if top in no_names else "") for top in tops]
     return qualifiers.joined(list(map(column_of, header, values.T)))
 
 

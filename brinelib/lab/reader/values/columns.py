@@ -10,7 +10,7 @@ from brinelib.core.formulas import SALTS
 from brinelib.lab.reader.layouts import qualifiers
 from brinelib.lab.reader.layouts.sheet import Column, NoTable, Sheet, column_of, names_of
 from brinelib.lab.reader.values import stored
-from brinelib.lab.reader.values.rows import samples_only, with_non_samples_named
+from brinelib.lab.reader.values.rows import samples_only
 from brinelib.lab.reader.words import roles
 from brinelib.lab.reader.words.cells import Cells, holds_units, mapped
 from brinelib.lab.reader.words.headings import Heading, is_unit, quantity
@@ -169,10 +169,7 @@ def sorted_out(sheet: Sheet) -> Sheet:
     is_ours = stored.is_ours(headings)
     headed = roles.role_columns(headings, [column.cells for column in sheet.columns])
     names_at = _names_at(sheet, headed.get("sample"), is_ours)
-    if sheet.index is None:
-        sheet = samples_only(sheet, names_at)
-    else:
-        sheet = with_non_samples_named(sheet, names_at)
+    sheet = samples_only(sheet, names_at)
 
     columns, of_qualifiers, messages = qualifiers.joined(_with_flags_settled(sheet.columns))
     purposes = _purposes(columns, of_qualifiers, is_ours)

@@ -97,11 +97,8 @@ def unit_problem(sources: list[Source], default: Label, needed: bool = True) -> 
     for source in sources:
         part = source.parts[0]
         is_offered = needed or part.fault in _LEFT_OPEN or source.name == "pH"
-        if (
-            is_offered
-            and units_under[source.column.heading.typed] == 1
-            and source.name not in SALTS
-        ):
+        has_one_unit = units_under[source.column.heading.typed] == 1
+        if is_offered and has_one_unit and source.name not in SALTS:
             meanings[source.column] = _likely_meaning(part.label)
     if not meanings:
         return f"{text}; {by_units}" if by_units else text

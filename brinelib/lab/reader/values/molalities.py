@@ -14,12 +14,12 @@ from brinelib.lab.reader.layouts.sheet import Sheet
 from brinelib.lab.reader.values import stored
 from brinelib.lab.reader.values.numbers import Numbers
 from brinelib.lab.reader.values.readings import Reading
-from brinelib.lab.reader.values.row_notes import row_notes, unused_alkalinity
+from brinelib.lab.reader.values.row_notes import row_notes
 from brinelib.lab.reader.values.units import PER
 from brinelib.lab.reader.words.cells import Kind
 from brinelib.lab.sample_table import ASSUMED_C, CHUNK, COMPUTED
 from brinelib.models import laliberte
-from brinelib.models.pitzer.carbonate_inputs import ACID_PH
+from brinelib.models.pitzer.carbonate_inputs import ACID_PH, differs_from_ions
 from brinelib.models.pitzer.parameters import parameter_set
 from brinelib.models.pitzer.speciation import alkalinity_of, solve
 
@@ -78,9 +78,8 @@ def _with_carbonate(readings: Readings) -> Readings:
         alkalinity = readings["alkalinity"]
         if "P alkalinity" in readings:  # Titrating to pH 8.3 takes one proton for each CO3.
             p = readings["P alkalinity"]
-            readings = _filled(
-                readings, "CO3", p, np.minimum(p.values, np.maximum(alkalinity.values, 0) / 2)
-            )
+            most = np.maximum(alkalinity.values, 0) / 2
+            readings = _filled(readings, "CO3", p, np.minimum(p.values, most))
         left = np.maximum(alkalinity.values - 2 * _moles(readings, "CO3"), 0)
         readings = _filled(readings, "HCO3", alkalinity, left)
     if "carbon" in readings:
@@ -266,8 +265,10 @@ def table_from(numbers: Numbers, temperature_c: float | None) -> tuple[pd.DataFr
         molality = _with_carbon_sorted_out(molality, sheet, analysed, t)
 
     on_cells = [remark for reading in analysed.values() for remark in reading.remarks]
-    on_carbonate = unused_alkalinity(molality, analysed)
-    remarks = [*sheet.remarks, *on_cells, *on_sums, *on_carbonate]
+    remarks = [*sheet.remarks, *on_cells, *on_sums]
+    if "pH" not in analysed and {"alkalinity", "HCO3"} <= analysed.keys():
+        text = "the alkalinity is not what HCO3 and CO3 add up to, and is not used without a pH"
+        remarks.append(Remark(differs_from_ions(molality["alkalinity"], molality), text))
     has_water = ~np.isnan(molality[ions[0]])
     notes, usable = row_notes(sheet, readings, remarks, has_water, t.asked_for)
     for column in molality.values():

@@ -52,14 +52,6 @@ def _decimal_marks(sheet: Sheet, decimal: str | None) -> list[str | None]:
     return [clear_winner(everyone) or clear_winner(own) or usual for own in votes]
 
 
-def _by_quantity(sources: list[Source]) -> dict[str, list[Source]]:
-    """Each quantity's columns, best first."""
-    by_name: dict[str, list[Source]] = {source.name: [] for source in sources}
-    for source in sorted(sources, key=rivals.rank):
-        by_name[source.name].append(source)
-    return by_name
-
-
 def _without_unusable(sources: list[Source], default: Label) -> tuple[list[Source], list[str]]:
     """The columns whose units can be used, and messages on the rest.
 
@@ -81,17 +73,15 @@ def _without_unusable(sources: list[Source], default: Label) -> tuple[list[Sourc
     return usable + [source for source in spare if source.column.row_units is not None], messages
 
 
-def _said_of(by_name: dict[str, list[Source]], default: Label) -> list[str]:
+def _said_of(sources: tuple[Source, ...], default: Label) -> list[str]:
     """One message for all that was assumed, and one for all that is given more than once."""
     messages = []
-    sources = [source for group in by_name.values() for source in group]
-    assumed = list(
-        dict.fromkeys(text for s in sources for text in readings.assumptions(s, default))
-    )
+    texts = (text for source in sources for text in readings.assumptions(source, default))
+    assumed = list(dict.fromkeys(texts))
     if assumed:
         more = f", and {len(assumed) - 3} more such" if len(assumed) > 3 else ""
         messages.append(f"took {', and '.join(assumed[:3])}{more}")
-    repeated = [name for name, group in by_name.items() if len(group) > 1]
+    repeated = [name for name, count in Counter(s.name for s in sources).items() if count > 1]
     if repeated:
         messages.append(
             f"given more than once: {', '.join(repeated)}; each sample takes its first value, "
@@ -126,14 +116,17 @@ def numbers_from(sheet: Sheet, units: str | None, decimal: str | None) -> Number
     passed_over += [(s.column, hints.faults_of([s])) for s in sources if s.is_unusable]
     sources, unit_messages = _without_unusable(sources, default)
 
-    by_name = _by_quantity(sources)
+    by_name: dict[str, list[Source]] = {source.name: [] for source in sources}
+    for source in sorted(sources, key=rivals.rank):  # Each quantity's best comes first.
+        by_name[source.name].append(source)
     best = {name: rivals.best_of(group) for name, group in by_name.items()}
     rivals.check_one_water_each(sheet, best)
+    used = tuple(source for group in by_name.values() for source in group)
     return Numbers(
         sheet,
         best,
-        messages=(*unit_messages, *sheet.messages, *messages, *_said_of(by_name, default)),
-        sources=tuple(source for group in by_name.values() for source in group),
+        messages=(*unit_messages, *sheet.messages, *messages, *_said_of(used, default)),
+        sources=used,
         passed_over=tuple(passed_over),
         lost=tuple(lost),
         default=default,

@@ -6,8 +6,7 @@ import numpy as np
 
 from brinelib.core.arrays import Floats, Mask
 from brinelib.lab.notes import Remark
-from brinelib.lab.reader.files.flags import column_flags
-from brinelib.lab.reader.layouts.sheet import ONE_WATER, Column, Sheet
+from brinelib.lab.reader.layouts.sheet import Column, Sheet
 from brinelib.lab.reader.values.readings import Reading, Source
 from brinelib.lab.reader.values.units import charge_of
 from brinelib.lab.reader.words import labels
@@ -177,16 +176,10 @@ def check_one_water_each(sheet: Sheet, readings: dict[str, Reading]) -> None:
     disputed = {name: one.is_disputed for name, one in readings.items()}
     ions = [disputed.get(ion, False) for ion in (*labels.MAJOR_CATIONS, "Cl", "SO4")]
     ions.append(disputed.get("HCO3", False) | disputed.get("alkalinity", False))
-    in_doubt = sheet.gathered.is_open_to_doubt & (sum(ions) > 1)
-    if not in_doubt.any():
-        return
-    message = (
-        f"several ions are given twice, with values that disagree, under the name "
-        f"{listed(sheet.names[in_doubt])}; if these are different waters, give each its own name"
-    )
-    if not sheet.gathered.heading:
-        message += " in a column headed Sample, or give a second table its own file"
-    else:
-        flag = column_flags({sheet.gathered.heading: ONE_WATER})
-        message += f". If they are one, give {flag} (columns= in Python) to use the first values"
-    raise ValueError(message)
+    in_doubt = sheet.gathered.where & (sum(ions) > 1)
+    if in_doubt.any():
+        raise ValueError(
+            f"several ions are given twice, with values that disagree, under the name "
+            f"{listed(sheet.names[in_doubt])}; if these are different waters, give each its own "
+            f"name{sheet.gathered.text}"
+        )

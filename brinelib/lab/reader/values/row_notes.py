@@ -1,10 +1,8 @@
 """What there is to say of each sample, and which cannot be analysed."""
 
-from collections.abc import Iterator
-
 import numpy as np
 
-from brinelib.core.arrays import Floats, Mask
+from brinelib.core.arrays import Mask
 from brinelib.lab.notes import SEPARATOR, Notes, Remark
 from brinelib.lab.reader.layouts.sheet import Sheet
 from brinelib.lab.reader.values import stored
@@ -13,41 +11,9 @@ from brinelib.lab.reader.words.cells import Kind
 from brinelib.lab.reader.words.labels import MAIN_IONS
 from brinelib.lab.sample_table import UNREAD
 from brinelib.models import laliberte
-from brinelib.models.pitzer.carbonate_inputs import differs_from_ions
 
 _NO_IONS = "no ion has a value"
 _NO_WATER = "the ions leave too little water; check the units and the density"
-
-
-def unused_alkalinity(
-    molality: dict[str, Floats], analysed: dict[str, Reading]
-) -> Iterator[Remark]:
-    """A remark where an alkalinity contradicts HCO3, in a sheet that drops it for want of a pH."""
-    if "pH" in analysed or not {"alkalinity", "HCO3"} <= analysed.keys():
-        return
-    stated = molality["alkalinity"]
-    yield Remark(
-        differs_from_ions(stated, molality),
-        "the alkalinity is not what HCO3 and CO3 add up to, and is not used without a pH",
-    )
-
-
-def _note_remarks(remarks: list[Remark], notes: Notes) -> None:
-    """Note what the earlier stages said, beginning with what cost a row."""
-    for remark in sorted(remarks, key=lambda remark: not remark.fatal):
-        text = remark.text.replace(SEPARATOR, ": ")
-        if remark.fatal:
-            notes.add(remark.where, UNREAD + text, remark.values)
-        else:
-            notes.add(remark.where, text, remark.values, lasting=True)
-
-
-def _note_zeros(readings: dict[str, Reading], usable: Mask, notes: Notes) -> None:
-    """Note the main ions that were taken as zero."""
-    ions = [ion for ion in laliberte.IONS if ion in readings and ion in (*MAIN_IONS, "NO3")]
-    for kind, words in ((Kind.NOT_DETECTED, "not detected"), (Kind.MISSING, "missing")):
-        members = {ion: usable & (readings[ion].kinds == kind) for ion in ions}
-        notes.add_list(f"{words}, so taken as zero: {{}}", members, lasting=True)
 
 
 def row_notes(
@@ -67,10 +33,16 @@ def row_notes(
     usable = has_ions & has_water & ~spoilt
 
     notes = stored.earlier_notes(sheet, has_ions, has_callers_temperature)
-    _note_remarks(remarks, notes)
+    for remark in sorted(remarks, key=lambda remark: not remark.fatal):  # What cost a row is first.
+        text = (UNREAD if remark.fatal else "") + remark.text.replace(SEPARATOR, ": ")
+        notes.add(remark.where, text, remark.values, lasting=not remark.fatal)
     notes.add(~has_ions & ~spoilt & ~stored.rows_saying(sheet, UNREAD), UNREAD + _NO_IONS)
     notes.add(has_ions & ~spoilt & ~has_water, UNREAD + _NO_WATER)
-    _note_zeros(readings, usable, notes)
+
+    ions = [ion for ion in laliberte.IONS if ion in readings and ion in (*MAIN_IONS, "NO3")]
+    for kind, words in ((Kind.NOT_DETECTED, "not detected"), (Kind.MISSING, "missing")):
+        members = {ion: usable & (readings[ion].kinds == kind) for ion in ions}
+        notes.add_list(f"{words}, so taken as zero: {{}}", members, lasting=True)
     if "temperature" in readings:
         is_blank = np.isnan(readings["temperature"].values)
         notes.add(usable & is_blank & ~has_callers_temperature, stored.NO_TEMPERATURE, lasting=True)

@@ -54,18 +54,14 @@ def _limits_and_summaries(columns: Sequence[Column], names: Cells) -> dict[int, 
     return found
 
 
-def with_non_samples_named(sheet: Sheet, names_at: int | None) -> Sheet:
-    """A DataFrame's sheet. Its result has its index, so rows that a file would lose stay in it."""
-    names = sheet.index if names_at is None else sheet.columns[names_at].cells
-    found = _limits_and_summaries(sheet.columns, np.asarray(names))
-    message = f"analysed rows that may be no samples: {listed(found.values())}; if so, drop them"
-    return replace(sheet, messages=(*sheet.messages, message)) if found else sheet
-
-
 def samples_only(sheet: Sheet, names_at: int | None) -> Sheet:
     """A sheet without its rows of limits and summaries, or those that the caller has left out."""
-    names = sheet.columns[names_at or 0].cells
+    is_indexed = names_at is None and sheet.index is not None
+    names = np.asarray(sheet.index) if is_indexed else sheet.columns[names_at or 0].cells
     dropped = _limits_and_summaries(sheet.columns, names)
+    if sheet.index is not None:  # A DataFrame keeps all its rows, since its result has its index.
+        said = f"analysed rows that may be no samples: {listed(dropped.values())}; if so, drop them"
+        return replace(sheet, messages=(*sheet.messages, said)) if dropped else sheet
     for k, name in enumerate(names):  # In a turned table, --column can name a sample.
         if isinstance(name, Heading) and name.is_left_out:
             dropped[k] = name.typed
@@ -78,11 +74,10 @@ def samples_only(sheet: Sheet, names_at: int | None) -> Sheet:
         columns.append(replace(column, cells=column.cells[kept], row_units=row_units))
     if names_at is not None:
         _check_nothing_beside(columns, names_at)
-    gathered = sheet.gathered
     return replace(
         sheet,
         columns=tuple(columns),
         remarks=tuple(remark._replace(where=remark.where[kept]) for remark in sheet.remarks),
-        gathered=gathered and gathered._replace(is_open_to_doubt=gathered.is_open_to_doubt[kept]),
+        gathered=sheet.gathered and sheet.gathered._replace(where=sheet.gathered.where[kept]),
         skipped=(*dropped.values(), *sheet.skipped),
     )

@@ -18,7 +18,7 @@ from brinelib.core.inputs import DEFAULT_C
 from brinelib.core.tables import read_table
 from brinelib.lab.notes import SEPARATOR, Notes, without
 from brinelib.lab.reader.layouts.sheet import Sheet
-from brinelib.lab.reader.words.cells import Cells
+from brinelib.lab.reader.words.cells import Cells, mapped
 from brinelib.lab.reader.words.headings import Heading
 from brinelib.lab.reader.words.vocabulary import squashed, words_of
 from brinelib.lab.sample_table import ASSUMED_C, COMPUTED, FORMULA
@@ -48,11 +48,7 @@ def unguarded(cell: object) -> str:
 
 
 def _texts(cells: Cells | None, rows: int) -> Cells:
-    texts = np.full(rows, "", dtype=object)
-    if cells is not None:
-        filled = cells != ""
-        texts[filled] = [str(cell) for cell in cells[filled]]
-    return texts
+    return np.full(rows, "", dtype=object) if cells is None else mapped(str, cells)
 
 
 def has_results(sheet: Sheet) -> bool:
@@ -62,10 +58,9 @@ def has_results(sheet: Sheet) -> bool:
 
 def rows_saying(sheet: Sheet, words: str) -> Mask:
     """The rows whose earlier notes have these words."""
-    texts = _texts(sheet.notes, len(sheet.names))
-    found = texts != ""
-    found[found] = [words in text for text in texts[found]]
-    return found
+    if sheet.notes is None:
+        return np.zeros(len(sheet.names), dtype=bool)
+    return mapped(lambda cell: words in str(cell), sheet.notes).astype(bool)
 
 
 def was_assumed(sheet: Sheet, temperature_c: Floats) -> Mask:
