@@ -108,3 +108,10 @@ def test_the_recomputed_values_fall_into_classes_that_add_up():
 def test_every_erratum_is_asserted(paper):
     keys = read_records(CHAPTERS).query("paper == @paper and erratum != ''")["erratum"]
     assert set(keys) == set(errata(paper)), f"assert these, or drop them from {paper}/errata.toml"
+
+
+@pytest.mark.house_style  # A fork may drop a section, and its errata with it.
+def test_a_released_notebook_still_finds_its_errata_and_their_corrections():
+    pins = (CHAPTERS.parent / "tests" / "released_errata.txt").read_text(encoding="utf-8")
+    for paper, key, cells in map(str.split, pins.splitlines()[1:]):
+        assert len(errata(paper)[key].get("cells", ())) >= int(cells), key

@@ -114,7 +114,7 @@ def test_each_notebook_runs_to_the_papers_results_without_a_warning(student, sit
     assert [output.text for output in outputs if output.get("name") == "stderr"] == []
     # A student's folded cell does not raise, but says so.
     words = " ".join(output.get("data", {}).get("text/plain", "") for output in outputs)
-    assert not re.search(".*(cannot follow your changes|no longer matches the paper).*", words)
+    assert not re.search(".*([Yy]our changes|This cell ).*", words)
     assert any("image/png" in output.get("data", {}) for output in outputs)
 
 
