@@ -1,12 +1,13 @@
 """Pictures of results, shared by the command line and the book."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 import matplotlib
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 
 from brinelib.core.formulas import typeset
@@ -22,6 +23,10 @@ _SUPERSATURATED = "#FCEFD0"
 def _literal(name: object) -> str:
     """A sample's name, which Matplotlib must not take for mathematics, nor an SVG for markup."""
     return visible(" ".join(str(name).split())[:40]).replace("$", r"\$")
+
+
+def _legend(fig: Figure, marks: Sequence[Line2D], names: Iterable[str], across: int) -> None:
+    fig.legend(marks, list(names), loc="outside upper center", ncols=across)
 
 
 @matplotlib.rc_context(STYLE)
@@ -48,11 +53,8 @@ def mineral_sequence(run: Evaporation, title: str = "") -> Figure:
             va="center",
             size=9,
         )
-    bars.set_yticks(
-        range(len(names)),
-        [f"{MINERAL_NAME[name]}\n{typeset(MINERAL_FORMULA[name])}" for name in names],
-        size=8.5,
-    )
+    labels = [f"{MINERAL_NAME[name]}\n{typeset(MINERAL_FORMULA[name])}" for name in names]
+    bars.set_yticks(range(len(names)), labels, size=8.5)
     bars.set(xlabel="Concentration factor (initial ÷ remaining liquid water)")
     bars.set(xlim=(end**-0.06, end), ylim=(max(len(names), 1) - 0.4, -0.6))
     bars.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if end < 2000 else (1,)))
@@ -87,27 +89,19 @@ def saturation_chart(table: pd.DataFrame, lowest: float = -1.5) -> Figure:
     for k, row in enumerate(indices[near].to_numpy()):
         bars = table.iloc[k][[f"si_{name}_sd" for name in near]].astype(float) if has_bars else None
         # With bars, the samples stand a little apart so that each bar can be seen.
-        places = np.arange(len(near)) + (
-            0.6 * ((len(table) - 1) / 2 - k) / len(table) if has_bars else 0
-        )
+        shift = 0.6 * ((len(table) - 1) / 2 - k) / len(table) if has_bars else 0
+        places = np.arange(len(near)) + shift
         drawn = ax.errorbar(
             row, places, xerr=bars, fmt=MARKERS[k], color=COLOURS[k], ms=5 if has_bars else 7
         )
         marks.append(drawn.lines[0])
-    ax.set_yticks(
-        range(len(near)),
-        [MINERAL_NAME[m] + (" (slow)" if m in SLOW_MINERALS else "") for m in near],
-    )
+    names = [MINERAL_NAME[m] + (" (slow)" if m in SLOW_MINERALS else "") for m in near]
+    ax.set_yticks(range(len(near)), names)
     label = "Saturation index, log(IAP/K); shaded is supersaturated"
     if has_bars:
         label += "\nBars: one standard deviation, from the error of the analysis alone"
     ax.set(xlabel=label, xlim=(lowest, right))
-    fig.legend(
-        marks,
-        [*map(_literal, table.get("sample", table.index))],
-        loc="outside upper center",
-        ncols=4,
-    )
+    _legend(fig, marks, map(_literal, table.get("sample", table.index)), across=4)
     return fig
 
 
@@ -142,10 +136,5 @@ def scale_chart(
         ax.set(title=_literal(name), xlabel="Recovery (%)", ylabel="Saturation index")
         ax.set(xlim=(0, 100), ylim=(-2.5, top))
     order = sorted(lines)
-    fig.legend(
-        [lines[k] for k in order],
-        [MINERAL_NAME[SCALES[k]] for k in order],
-        loc="outside upper center",
-        ncols=3,
-    )
+    _legend(fig, [lines[k] for k in order], [MINERAL_NAME[SCALES[k]] for k in order], across=3)
     return fig

@@ -29,6 +29,7 @@ from brinelib.lab.scale import FLUORIDE, allowances, index_curves, limit_table
 from brinelib.models.evaporation import evaporate
 
 _LONG_ROWS, _LONG_BYTES = 20_000, 1_000_000
+_Screen = Callable[[pd.DataFrame, int], str]  # A table as text, for a terminal of that width.
 
 
 def _progress(verb: str, rows: int) -> output.Progress:
@@ -92,17 +93,17 @@ def _read(options: argparse.Namespace, said: Messages) -> pd.DataFrame:
     return samples
 
 
-def _write(table: pd.DataFrame, path: Path, said: Messages) -> None:
-    output.write_file(table, path, _progress("writing", len(table)))
-    said.add(f"wrote {len(table):,} rows of {table.shape[1]} columns to {path}")
-
-
-def _print(table: pd.DataFrame, for_screen: Callable[[pd.DataFrame, int], str]) -> None:
-    if sys.stdout.isatty():
+def _deliver(table: pd.DataFrame, path: Path | None, said: Messages, for_screen: _Screen) -> None:
+    """Send a table to its file, or else to the terminal or the pipe."""
+    progress = _progress("writing", len(table))
+    if path:
+        output.write_file(table, path, progress)
+        said.add(f"wrote {len(table):,} rows of {table.shape[1]} columns to {path}")
+    elif sys.stdout.isatty():
         status("")
         print(for_screen(table, shutil.get_terminal_size().columns))
     else:
-        output.write_csv(table, sys.stdout, _progress("writing", len(table)))
+        output.write_csv(table, sys.stdout, progress)
 
 
 def _draw(path: Path, said: Messages, chart: Callable[[ModuleType], Any]) -> None:
@@ -143,10 +144,7 @@ def _analyze(options: argparse.Namespace, said: Messages) -> None:
         0.1 if options.ph_uncertainty is None else options.ph_uncertainty,
         _progress("analysing", len(samples)),
     )
-    if options.output:
-        _write(table, options.output, said)
-    else:
-        _print(table, screen.properties)
+    _deliver(table, options.output, said, screen.properties)
     if options.uncertainty is not None:
         said.add(
             "the deviations come from the error of the analysis, and leave out that of the model"
@@ -178,10 +176,7 @@ def _scale(options: argparse.Namespace, said: Messages) -> None:
     table = limit_table(samples, options.co2, options.parameters, progress, **design)
     if "molality_F" in samples and (samples["molality_F"] > 0).any():
         said.add(f"the sheet {FLUORIDE}")
-    if options.output:
-        _write(table, options.output, said)
-    else:
-        _print(table, partial(screen.limits, **design))
+    _deliver(table, options.output, said, partial(screen.limits, **design))
     if options.plot:
         curves = [
             (name, index_curves(samples.loc[[row]], options.co2, options.parameters))
@@ -217,10 +212,10 @@ def _evaporate(options: argparse.Namespace, said: Messages) -> None:
             log_pco2=options.log_pco2,
         )
     if options.output:
-        _write(run.path, options.output, said)
+        _deliver(run.path, options.output, said, screen.events)
     if options.plot:
         _draw(options.plot, said, lambda plots: plots.mineral_sequence(run, sample["sample"]))
-    _print(run.events, screen.events)
+    _deliver(run.events, None, said, screen.events)
     for note in run.notes:
         said.add(note)
 
@@ -239,12 +234,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
         sys.stdout.flush()
     except BrokenPipeError:  # The reader has seen enough, as with `| head`.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-    except OSError as error:
-        cause = f"{error.filename}: {error.strerror}" if error.filename else error
+    except (OSError, ValueError) as error:
+        cause = str(error)
+        if isinstance(error, OSError) and error.filename:
+            cause = f"{error.filename}: {error.strerror}"
         said.errors.append(f"error: {cause}")
-        return 2
-    except ValueError as error:
-        said.errors.append(f"error: {error}")
         return 2
     except KeyboardInterrupt:
         return 130

@@ -62,10 +62,14 @@ def _counted_notes(notes: pd.Series, width: int) -> str:
     return "\n".join(["Notes, with the number of samples:", *lines]) if lines else ""
 
 
+def _named_rows(table: pd.DataFrame, results: dict[str, list[str]]) -> pd.DataFrame:
+    return pd.DataFrame({"row": table.index + 1, "sample": _short(table["sample"], 16), **results})
+
+
 def _lines(table: pd.DataFrame, results: dict[str, list[str]], width: int) -> str:
     """One line a sample, with its `results` and as much of its identity as fits, then the notes."""
     shown = table.head(_MOST_LINES)
-    text = pd.DataFrame({"row": shown.index + 1, "sample": _short(shown["sample"], 16), **results})
+    text = _named_rows(shown, results)
     if shown["sample"].duplicated().any():
         for name, column in telling_columns(shown).items():
             wider = text.assign(**{visible(str(name))[:12]: _short(column, 12)})
@@ -80,9 +84,8 @@ def _lines(table: pd.DataFrame, results: dict[str, list[str]], width: int) -> st
 def _side_by_side(table: pd.DataFrame, width: int) -> str:
     """A column for each sample, as many as fit in `width`, each group followed by its notes."""
     names = _short(table["sample"])
-    values = results_of(table).drop(
-        columns=["sample", "notes", ASSUMED_C, COMPUTED], errors="ignore"
-    )
+    not_results = ["sample", "notes", ASSUMED_C, COMPUTED]
+    values = results_of(table).drop(columns=not_results, errors="ignore")
     indices = values.filter(regex="^si_(?!.*_sd$)")
     far = indices.columns[~(indices > -2).any()]
     rows = {}
@@ -122,18 +125,16 @@ def properties(table: pd.DataFrame, width: int) -> str:
         f"{MINERAL_NAME[row.idxmax()[3:]]} {row.max():+.2f}" if row.notna().any() else ""
         for _, row in indices.iterrows()
     ]
-    return (
-        _lines(table, results, width) + "\n\nUse --sample for one in full, or -o for every column."
-    )
+    lines = _lines(table, results, width)
+    return f"{lines}\n\nUse --sample for one in full, or -o for every column."
 
 
-def _design_indices(table: pd.DataFrame, recovery: float) -> str:
-    """Each scale's index at the design recovery, a line for each sample."""
-    lines = {"row": table.index + 1, "sample": _short(table["sample"], 16)}
-    for name, column in results_of(table).filter(regex="^si_").items():
-        lines[name.removeprefix("si_")] = [_figure(x, "z.2f") or "-" for x in column]
-    title = f"Saturation index at a recovery of {100 * recovery:g} %"
-    return f"{title}\n{pd.DataFrame(lines).to_string(index=False)}"
+def _by_scale(table: pd.DataFrame, prefix: str, form: str, times: int = 1) -> dict[str, list[str]]:
+    """Each scale's figures, from the columns that start with a `prefix`."""
+    return {
+        name.removeprefix(prefix): [_figure(times * x, form) or "-" for x in column]
+        for name, column in results_of(table).filter(regex=f"^{prefix}").items()
+    }
 
 
 def limits(
@@ -144,11 +145,7 @@ def limits(
 ) -> str:
     """The table of `scale_limits`, in per cent, given the arguments that it was made with."""
     shown = table.head(_MOST_LINES)
-    recoveries = results_of(shown).filter(regex="^recovery_")
-    results = {
-        name.removeprefix("recovery_"): [_figure(100 * x, ".1f") or "-" for x in column]
-        for name, column in recoveries.items()
-    }
+    results = _by_scale(shown, "recovery_", ".1f", times=100)
     results["first"] = shown["first_mineral"].tolist()
     title = "Recovery (%) at which each scale saturates"
     if allow:
@@ -157,8 +154,9 @@ def limits(
 
     blocks = [f"{title}\n{_lines(table, results, width)}"]
     if recovery is not None:
-        blocks.insert(0, _design_indices(shown, recovery))
-    if not allow and (recoveries == 0).any(axis=None):
+        indices = _named_rows(shown, _by_scale(shown, "si_", "z.2f")).to_string(index=False)
+        blocks.insert(0, f"Saturation index at a recovery of {100 * recovery:g} %\n{indices}")
+    if not allow and (results_of(shown).filter(regex="^recovery_") == 0).any(axis=None):
         blocks.append(
             "At 0 the feed is saturated already. With antiscalant, see --allow in --help."
         )

@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from brinelib.lab.reader.words.vocabulary import text_of
 from brinelib.lab.sample_table import telling_columns
 
 _CANDIDATES = 10
@@ -23,18 +24,17 @@ def candidates(samples: pd.DataFrame) -> str:
 def row_of(samples: pd.DataFrame, wanted: str) -> int:
     """The one row with this name, or else with it in another case, or else of this number."""
     names, wanted = samples["sample"].astype(str), wanted.strip()
-    plain = names.str.split().str.join(" ").str.casefold()
-    for matches in (
-        samples[names == wanted],
-        samples[plain == " ".join(wanted.split()).casefold()],
-    ):
-        if len(matches) == 1:
-            return int(matches.index[0])
-        if len(matches) > 1:
-            raise ValueError(
-                f"{len(matches):,} samples are called {wanted!r}; choose one by its row, as in "
-                f"--sample '#{matches.index[0] + 1}': {candidates(matches)}"
-            )
+    plain = names.map(text_of).str.casefold()
+    matches = samples[names == wanted]
+    if matches.empty:
+        matches = samples[plain == text_of(wanted).casefold()]
+    if len(matches) == 1:
+        return int(matches.index[0])
+    if len(matches) > 1:
+        raise ValueError(
+            f"{len(matches):,} samples are called {wanted!r}; choose one by its row, as in "
+            f"--sample '#{matches.index[0] + 1}': {candidates(matches)}"
+        )
     number = wanted.removeprefix("#")
     if number.isdecimal() and 1 <= int(number) <= len(samples):
         return int(number) - 1

@@ -2,7 +2,6 @@
 
 import re
 import sys
-from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
@@ -30,10 +29,11 @@ _FIRST_CELLS = 12
 _WIDEST_HEADING = 24  # A longer one pushes its own line out, and no other.
 
 
-def _names_an_ion(column: Column) -> bool:
-    """Whether an unused heading names an ion. Past its first word, "mg" is part of a unit."""
+def _rank(column: Column) -> tuple[bool, bool]:
+    """Unused headings that name an ion come first. Past the first word, "mg" is part of a unit."""
     words = re.sub(r"(?<=.)\bmg\b", " ", spaced(column.heading.name))
-    return bool(column.label.unknown) and bool(solutes_named(words) - {"B", "F"})
+    names_an_ion = column.label.unknown and solutes_named(words) - {"B", "F"}
+    return not names_an_ion, not hints.resembles(column).quantity
 
 
 def messages_on(numbers: Numbers, others: list[str]) -> list[str]:
@@ -44,9 +44,7 @@ def messages_on(numbers: Numbers, others: list[str]) -> list[str]:
 
     already_named = {one.column.shown for one in lost}
     unused = [column for column in sheet.unused if column.shown not in already_named]
-    unused.sort(
-        key=lambda column: (not _names_an_ion(column), not hints.resembles(column).quantity)
-    )
+    unused.sort(key=_rank)
     unused = [column for column, _ in numbers.passed_over] + unused
     headings = [c.shown for c in unused if not any(repr(c.shown) in text for text in others)]
     if headings:
@@ -132,34 +130,28 @@ def _reading_of(source: Source, numbers: Numbers, table: pd.DataFrame) -> str:
     return f"{text}; {_example(source, numbers, table)}"
 
 
-def _lines(sheet: Sheet, readings: list[tuple[str, str]]) -> Iterator[str]:
-    entries = [
-        *readings,
-        *sheet.asides,
-        *((column.shown, "not used") for column in sheet.unused),
-    ]
+def _lines(sheet: Sheet, readings: list[tuple[str, str]]) -> list[str]:
+    entries = [*readings, *sheet.asides, *((column.shown, "not used") for column in sheet.unused)]
     entries = list(dict.fromkeys((repr(heading), text) for heading, text in entries))
     lengths = (len(heading) for heading, _ in entries)
     width = max((length for length in lengths if length <= _WIDEST_HEADING), default=1)
     count = len(sheet.names)
-    yield f"{count:,} {'sample' if count == 1 else 'samples'}, laid out with {sheet.layout}"
-    for heading, text in entries:
-        yield f"  {heading:{width}}  {text}"
-    for row in filter(None, (*sheet.titles, *sheet.skipped)):
-        yield f"  not read as a sample: {row!r}"
+    lines = [f"{count:,} {'sample' if count == 1 else 'samples'}, laid out with {sheet.layout}"]
+    lines += [f"  {heading:{width}}  {text}" for heading, text in entries]
+    rows = filter(None, (*sheet.titles, *sheet.skipped))
+    return lines + [f"  not read as a sample: {row!r}" for row in rows]
 
 
 def explanation(numbers: Numbers, table: pd.DataFrame) -> list[str]:
     """A line for each column of a sheet that was read, and for each row that is no sample."""
     readings = [(s.column.heading.typed, _reading_of(s, numbers, table)) for s in numbers.sources]
     readings += [(column.heading.typed, f"not used: {why}") for column, why in numbers.passed_over]
-    return list(_lines(numbers.sheet, readings))
+    return _lines(numbers.sheet, readings)
 
 
 def outline(sheet: Sheet) -> list[str]:
     """The same for a sheet that was refused, as far as its headings go."""
-    readings = [(c.heading.typed, _taken_for(c, [], Label())) for c in sheet.columns]
-    return list(_lines(sheet, readings))
+    return _lines(sheet, [(c.heading.typed, _taken_for(c, [], Label())) for c in sheet.columns])
 
 
 def first_rows(grid: Grid) -> list[str]:

@@ -17,7 +17,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from brinelib.lab.reader.files import phreeqc, usgs
-from brinelib.lab.reader.words.cells import is_number
+from brinelib.lab.reader.words.cells import Cells, is_number
 from brinelib.lab.reader.words.headings import is_unit, quantity
 from brinelib.lab.reader.words.roles import role
 
@@ -39,7 +39,7 @@ _MARKS = (
 class Grid(NamedTuple):
     """A rectangle of cells: text, a workbook's numbers, and any `Heading` with a given meaning."""
 
-    cells: NDArray[np.object_]
+    cells: Cells
     lengths: NDArray[np.int_]  # How many cells each row really had.
     delimiter: str = ""
     name: str = ""
@@ -200,7 +200,7 @@ def _trimmed(row: list[Any]) -> list[Any]:
     return row
 
 
-def _spread_merged(cells: NDArray[np.object_], ranges: Iterable[tuple[int, ...]]) -> None:
+def _spread_merged(cells: Cells, ranges: Iterable[tuple[int, ...]]) -> None:
     """Copy a merged cell over its range. Text that only spans columns, like a title, stays put."""
     for top, bottom, left, right in ranges:
         block = cells[top:bottom, left:right]

@@ -130,8 +130,14 @@ def _verdict_without_repeats(other: Other, results: pd.DataFrame) -> _Verdict:
     return _Verdict.PROBABLY_SAME
 
 
-def _verdict(other: Other, results: pd.DataFrame) -> _Verdict:
-    """What it means that a column differs within some samples. `results` are theirs alone."""
+def _verdict(other: Other, samples: Numbering, results: pd.DataFrame) -> _Verdict:
+    """What it means that a column differs within some samples, judged by their results alone."""
+    ours = (results["quantity"] != "").to_numpy()
+    parts = pd.Series(other.cells[ours]).groupby(samples[ours]).nunique()
+    is_parted = ours & np.isin(samples, parts.index[parts > 1])
+    if not is_parted.any():
+        return _Verdict.SAME_WATER
+    results = results.assign(sample=samples, cell=other.cells)[is_parted]
     heading = other.heading
     if heading.by_caller and identifies(heading):
         return _Verdict.DIFFERENT_WATERS
@@ -147,15 +153,6 @@ def _verdict(other: Other, results: pd.DataFrame) -> _Verdict:
     if not parts_repeats:
         return _verdict_without_repeats(other, results)
     return _Verdict.DIFFERENT_WATERS if identifies(heading) else _Verdict.IN_DOUBT
-
-
-def _judged(other: Other, samples: Numbering, results: pd.DataFrame) -> _Verdict:
-    ours = (results["quantity"] != "").to_numpy()
-    parts = pd.Series(other.cells[ours]).groupby(samples[ours]).nunique()
-    is_parted = ours & np.isin(samples, parts.index[parts > 1])
-    if not is_parted.any():
-        return _Verdict.SAME_WATER
-    return _verdict(other, results.assign(sample=samples, cell=other.cells)[is_parted])
 
 
 def _others(table: Table, kept: Numbering, taken: Iterable[int]) -> Iterator[Other]:
@@ -224,7 +221,7 @@ def samples_of(
         return not other.heading.by_caller, not names_a_water
 
     for other in sorted(_others(table, kept, taken), key=rank):
-        verdict = _judged(other, samples, results)
+        verdict = _verdict(other, samples, results)
         found[verdict][other.heading.typed] = "identity"
         if verdict in (_Verdict.DIFFERENT_WATERS, _Verdict.IN_DOUBT):
             samples = numbered(samples, other.cells)

@@ -19,14 +19,7 @@ from brinelib.lab.reader.words.cells import Cells, effect_of, has_results, is_ga
 from brinelib.lab.reader.words.headings import Heading, label, quantity
 from brinelib.lab.reader.words.labels import QUALIFIER_WORDS, QUANTITIES, written
 from brinelib.lab.reader.words.roles import identifies, role
-from brinelib.lab.reader.words.vocabulary import (
-    has_word,
-    listed,
-    spaced,
-    squashed,
-    text_of,
-    words_of,
-)
+from brinelib.lab.reader.words.vocabulary import has_word, listed, spaced, text_of, words_of
 
 _MARKS = re.compile(r"[<>≤≥=]+|U|UJ|J|E")
 # Nd by itself is neodymium.
@@ -181,7 +174,7 @@ def _owners_by_name(headings: Sequence[Heading], holders: list[int]) -> dict[int
 
 def _family(heading: Heading) -> str:
     """What the headings of like columns have in common, as "Flag" and "Flag 2" do."""
-    return re.sub(r"\d", "", squashed(heading.typed))
+    return re.sub(r"[\W\d]", "", spaced(heading.typed))
 
 
 def _only_side(k: int, valued: set[int]) -> int | None:

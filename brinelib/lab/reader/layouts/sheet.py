@@ -53,7 +53,7 @@ class Column:
     def advice(self, meaning: str) -> str:
         """How to give it another `meaning`, or with none to leave it out."""
         if self.takes_flag:
-            return f"give {column_flags({self.heading.typed: meaning})}"
+            return f"give {flags_for({self: meaning})}"
         return f"head it {meaning!r}" if meaning else "delete it"
 
 
@@ -82,6 +82,11 @@ class Sheet:
 def column_of(heading: Heading, cells: Cells, row_units: Cells | None = None) -> Column:
     """The cells under a heading."""
     return Column(heading, label(heading), cells, row_units)
+
+
+def flags_for(meanings: dict[Column, str]) -> str:
+    """The flags that would give each of some columns its meaning."""
+    return column_flags({column.heading.typed: meaning for column, meaning in meanings.items()})
 
 
 def as_names(heading: Heading) -> Heading:

@@ -96,11 +96,8 @@ def _name_row(headings: Cells, values: Cells, above: list[int]) -> int | None:
         texts = values[k][values[k] != ""]
         if len(set(texts)) >= min(len(texts), 2):
             varied.append(k)
-    for wanted in ("sample", "analyte"):
-        for k in varied:
-            if roles.role(headings[k]) == wanted:
-                return k
-    return varied[0] if varied else None
+    ranks = {"sample": 0, "analyte": 1}
+    return min(varied, key=lambda k: ranks.get(roles.role(headings[k]), 2), default=None)
 
 
 def _rows_below(headings: Cells, values: Cells, measured: list[int]) -> list[int]:

@@ -140,9 +140,8 @@ def _names_at(sheet: Sheet, headed: int | None, is_ours: bool) -> int | None:
     headings = [column.heading for column in sheet.columns]
     if is_ours and Heading("sample") in headings and not headings[headed or 0].by_caller:
         return headings.index(Heading("sample"))  # Even if it is empty.
-    if sheet.index is not None or not (
-        headed is None or roles.is_blank(sheet.columns[headed].cells)
-    ):
+    has_names = headed is not None and not roles.is_blank(sheet.columns[headed].cells)
+    if has_names or sheet.index is not None:
         return headed
     for k, (heading, column) in enumerate(zip(headings, sheet.columns, strict=True)):
         is_measurement = quantity(heading) or column.label.unit or column.label.is_qualifier

@@ -8,8 +8,7 @@ from collections import Counter
 from typing import NamedTuple
 
 from brinelib.core.formulas import CHARGE, ION_NAME, SALTS
-from brinelib.lab.reader.files.flags import column_flags
-from brinelib.lab.reader.layouts.sheet import Column, Sheet
+from brinelib.lab.reader.layouts.sheet import Column, Sheet, flags_for
 from brinelib.lab.reader.values.readings import Source
 from brinelib.lab.reader.values.units import Fault, charge_of, conversion, weights
 from brinelib.lab.reader.words.cells import is_number
@@ -20,6 +19,11 @@ from brinelib.lab.reader.words.vocabulary import has_word, listed, spaced, words
 
 _OTHER_SUBSTANCE = words_of("other substance")
 _LEFT_OPEN = (Fault.MISSING, Fault.WHICH_KG, Fault.SELDOM_BY_MASS)
+_BY_UNITS: dict[Fault | None, str] = {  # The faults that --units mends.
+    Fault.MISSING: "give the unit, as in --units mg/L (units= in Python)",
+    Fault.WHICH_KG: "give --units mol/kgw for water, or --units mol/kgs for solution "
+    "(units= in Python)",
+}
 _BASIS = "caco3|hco3|sio2|so4|no3|nh4|[nsc]"
 
 
@@ -60,8 +64,7 @@ def _unit_guessed(meaning: str) -> str:
 def _advice(meanings: dict[Column, str]) -> str:
     """How to give each of some columns its meaning, all at once."""
     if all(column.takes_flag for column in meanings):
-        flags = column_flags({column.heading.typed: meanings[column] for column in meanings})
-        return f"give {flags} (columns= in Python)"
+        return f"give {flags_for(meanings)} (columns= in Python)"
     return next(column.advice(meaning) for column, meaning in meanings.items())
 
 
@@ -73,20 +76,12 @@ def faults_of(sources: list[Source]) -> str:
     return f"{text}, and {listed(others, 3)} cannot be used either" if others else text
 
 
-def _units_flag(sources: list[Source]) -> str:
-    """The ``--units`` that mends all of some columns, if one does."""
-    faults = {part.fault for source in sources for part in source.parts} - {Fault.SELDOM_BY_MASS}
-    if faults == {Fault.MISSING}:
-        return "give the unit, as in --units mg/L (units= in Python)"
-    if faults == {Fault.WHICH_KG}:
-        return "give --units mol/kgw for water, or --units mol/kgs for solution (units= in Python)"
-    return ""
-
-
 def unit_problem(sources: list[Source], default: Label, needed: bool = True) -> str:
     """What is wrong with the units of some columns, and the flags that would mend them."""
     text = faults_of(sources)
-    by_units = _units_flag(sources) if needed and default.unit is None else ""
+    faults = {part.fault for source in sources for part in source.parts} - {Fault.SELDOM_BY_MASS}
+    is_one_cure = needed and default.unit is None and len(faults) == 1
+    by_units = _BY_UNITS.get(faults.pop(), "") if is_one_cure else ""
     if by_units and len(sources) > 1:
         return f"{text}; {by_units}"
 

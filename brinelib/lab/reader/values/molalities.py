@@ -9,15 +9,15 @@ from numpy.typing import NDArray
 from brinelib.core.arrays import Floats, Mask, celsius, one_number, total
 from brinelib.core.formulas import MOLAR_MASS, SALTS
 from brinelib.core.inputs import DEFAULT_C
-from brinelib.lab.notes import Notes, Remark
+from brinelib.lab.notes import SEPARATOR, Notes, Remark
 from brinelib.lab.reader.layouts.sheet import Sheet
 from brinelib.lab.reader.values import stored
 from brinelib.lab.reader.values.numbers import Numbers
 from brinelib.lab.reader.values.readings import Reading
-from brinelib.lab.reader.values.row_notes import row_notes
 from brinelib.lab.reader.values.units import PER
 from brinelib.lab.reader.words.cells import Kind
-from brinelib.lab.sample_table import ASSUMED_C, CHUNK, COMPUTED
+from brinelib.lab.reader.words.labels import MAIN_IONS
+from brinelib.lab.sample_table import ASSUMED_C, CHUNK, COMPUTED, UNREAD
 from brinelib.models import laliberte
 from brinelib.models.pitzer.carbonate_inputs import ACID_PH, differs_from_ions
 from brinelib.models.pitzer.parameters import parameter_set
@@ -25,6 +25,8 @@ from brinelib.models.pitzer.speciation import alkalinity_of, solve
 
 _LEAST_WATER = 0.2  # Kg per kg of solution. No brine of these ions has less.
 _DENSITIES = (0.9, 2.5)  # In kg/L. They keep the search in bounds, and are never its answer.
+_NO_IONS = "no ion has a value"
+_NO_WATER = "the ions leave too little water; check the units and the density"
 #: The sums that are kept beside the ions, and their columns.
 TOTALS = {"alkalinity": "alkalinity_eq_kgw", "carbon": "dic_mol_kgw"}
 Readings = dict[str, Reading]
@@ -42,6 +44,10 @@ def _values(readings: Readings, name: str, rows: int) -> Floats:
     return readings[name].values if name in readings else np.full(rows, np.nan)
 
 
+def _moles(readings: Readings, name: str) -> Floats | float:
+    return np.nan_to_num(readings[name].values) if name in readings else 0.0
+
+
 def _temperatures(numbers: Numbers, temperature_c: float | None) -> Temperatures:
     """A sample's own temperature, or else the caller's, or else what was assumed before, or 25."""
     stated = _values(numbers.readings, "temperature", len(numbers.sheet.names)).round(9)
@@ -54,22 +60,10 @@ def _temperatures(numbers: Numbers, temperature_c: float | None) -> Temperatures
     return Temperatures(np.where(assumed, temperature_c, stated), assumed, asked_for=assumed)
 
 
-def _unused_temperature(sheet: Sheet, temperature_c: float) -> str:
-    """Why the caller's temperature applies to no sample, and for a table of ours the cure."""
-    message = f"did not use {float(temperature_c):g} °C: the table gives every sample a temperature"
-    if any(column.heading.typed == "temperature_c" for column in sheet.columns):
-        message += "; to replace them, add --column temperature_c= (in Python, drop that column)"
-    return message
-
-
 def _filled(readings: Readings, ion: str, source: Reading, values: Floats) -> Readings:
     """The readings with `values`, which come from `source`, standing in wherever `ion` has none."""
     stand_in = source._replace(values=values)
     return readings | {ion: readings[ion].filled_from(stand_in) if ion in readings else stand_in}
-
-
-def _moles(readings: Readings, name: str) -> Floats | float:
-    return np.nan_to_num(readings[name].values) if name in readings else 0.0
 
 
 def _with_carbonate(readings: Readings) -> Readings:
@@ -219,6 +213,35 @@ def _with_carbon_sorted_out(
     return molality | {"HCO3": _bicarbonate_from_carbon(molality, to_derive, ph, t.values)}
 
 
+def _row_notes(
+    sheet: Sheet, readings: Readings, remarks: list[Remark], has_water: Mask, t: Temperatures
+) -> tuple[Notes, Mask]:
+    """Every row's notes, and which rows can be analysed."""
+    has_ions = np.zeros_like(has_water)
+    spoilt = np.zeros_like(has_water)
+    for ion in readings.keys() & MAIN_IONS:
+        has_ions |= readings[ion].kinds != Kind.MISSING
+    for remark in remarks:
+        spoilt |= remark.where & remark.fatal
+    usable = has_ions & has_water & ~spoilt
+
+    notes = stored.earlier_notes(sheet, has_ions, t.asked_for)
+    for remark in sorted(remarks, key=lambda remark: not remark.fatal):  # What cost a row is first.
+        text = (UNREAD if remark.fatal else "") + remark.text.replace(SEPARATOR, ": ")
+        notes.add(remark.where, text, remark.values, lasting=not remark.fatal)
+    notes.add(~has_ions & ~spoilt & ~stored.rows_saying(sheet, UNREAD), UNREAD + _NO_IONS)
+    notes.add(has_ions & ~spoilt & ~has_water, UNREAD + _NO_WATER)
+
+    ions = [ion for ion in laliberte.IONS if ion in readings and ion in (*MAIN_IONS, "NO3")]
+    for kind, words in ((Kind.NOT_DETECTED, "not detected"), (Kind.MISSING, "missing")):
+        members = {ion: usable & (readings[ion].kinds == kind) for ion in ions}
+        notes.add_list(f"{words}, so taken as zero: {{}}", members, lasting=True)
+    if "temperature" in readings:
+        is_blank = np.isnan(readings["temperature"].values)
+        notes.add(usable & is_blank & ~t.asked_for, stored.NO_TEMPERATURE, lasting=True)
+    return notes, usable
+
+
 def _assembled(
     sheet: Sheet, readings: Readings, molality: dict[str, Floats], t: Temperatures, notes: Notes
 ) -> pd.DataFrame:
@@ -255,7 +278,11 @@ def table_from(numbers: Numbers, temperature_c: float | None) -> tuple[pd.DataFr
     t = _temperatures(numbers, temperature_c)
     messages = list(numbers.messages)
     if temperature_c is not None and rows and not t.asked_for.any():
-        messages.append(_unused_temperature(sheet, temperature_c))
+        unused = float(temperature_c)
+        text = f"did not use {unused:g} °C: the table gives every sample a temperature"
+        if any(column.heading.typed == "temperature_c" for column in sheet.columns):
+            text += "; to replace them, add --column temperature_c= (in Python, drop that column)"
+        messages.append(text)
 
     analysed = _with_possible_alkalinity(numbers.readings, rows)
     readings, on_sums = _as_ions(analysed)
@@ -270,7 +297,7 @@ def table_from(numbers: Numbers, temperature_c: float | None) -> tuple[pd.DataFr
         text = "the alkalinity is not what HCO3 and CO3 add up to, and is not used without a pH"
         remarks.append(Remark(differs_from_ions(molality["alkalinity"], molality), text))
     has_water = ~np.isnan(molality[ions[0]])
-    notes, usable = row_notes(sheet, readings, remarks, has_water, t.asked_for)
+    notes, usable = _row_notes(sheet, readings, remarks, has_water, t)
     for column in molality.values():
         column[~usable] = np.nan
     return _assembled(sheet, readings, molality, t, notes), messages

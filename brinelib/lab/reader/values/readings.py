@@ -159,10 +159,8 @@ def _parts(column: Column, parsed: Parsed) -> Iterator[Part]:
         yield Part(codes == code, heading.words, found)
 
 
-def _converted(
-    column: Column, parsed: Parsed, default: Label
-) -> tuple[Floats, NDArray[np.int8], list[Part]]:
-    """The values in our units, what each is per, and the parts of the column that have numbers."""
+def _converted(column: Column, parsed: Parsed, default: Label) -> tuple[Reading, list[Part]]:
+    """The values in our units, and the parts of the column that have numbers."""
     name = column.name
     values = np.full(len(column.cells), np.nan)
     per = np.zeros(len(column.cells), dtype=np.int8)
@@ -184,7 +182,8 @@ def _converted(
         if name == "density" and not part.label.unit:  # Over 100, it is in kg/m³.
             values[part.rows & (values > 100)] /= 1000
         parts.append(part)
-    return values, per, parts
+    kinds = np.where(np.isnan(values), np.int8(Kind.MISSING), parsed.kinds)
+    return Reading(values, kinds, per), parts
 
 
 def _doubts(column: Column, parsed: Parsed, values: Floats, parts: list[Part]) -> Iterator[Remark]:
@@ -227,11 +226,10 @@ def _faults(column: Column, parsed: Parsed, values: Floats, parts: list[Part]) -
 def read_column(column: Column, mark: str | None, default: Label) -> Source:
     """One column in our units, given its decimal `mark` and the sheet's `default` unit."""
     parsed = _parsed(column, mark)
-    values, per, parts = _converted(column, parsed, default)
-    kinds = np.where(np.isnan(values), np.int8(Kind.MISSING), parsed.kinds)
-    doubts = tuple(doubt for doubt in _doubts(column, parsed, values, parts) if doubt.where.any())
-    reading = Reading(values, kinds, per, doubts)
-    for fault in _faults(column, parsed, values, parts):
+    reading, parts = _converted(column, parsed, default)
+    doubts = _doubts(column, parsed, reading.values, parts)
+    reading = reading._replace(remarks=tuple(doubt for doubt in doubts if doubt.where.any()))
+    for fault in _faults(column, parsed, reading.values, parts):
         reading = reading.without(fault)
     return Source(column.name, column, reading, tuple(parts))
 

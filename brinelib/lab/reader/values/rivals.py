@@ -36,9 +36,7 @@ def _may_be_saturation_index(column: Column, columns: tuple[Column, ...]) -> boo
     if not symbol or column.name != "Si" or column.heading.by_caller or column.label.unit:
         return False
     is_alike = str.isupper if symbol[0] == "SI" else str.islower
-    others = [
-        other.heading.typed[:2] for other in columns if other.name in ("Na", "Mg", "Ca", "Cl")
-    ]
+    others = [c.heading.typed[:2] for c in columns if c.name in ("Na", "Mg", "Ca", "Cl")]
     return not (others and all(map(is_alike, others)))
 
 
@@ -124,12 +122,8 @@ def _differ(name: str, best: Reading, other: Reading) -> Mask:
 
 def _check_not_two_things(first: Column, second: Column, differ: Mask) -> None:
     """Refuse two columns for a main ion that are in one unit and agree in no sample."""
-
-    def weighing(column: Column) -> tuple[object, ...]:
-        return column.label.unit, column.label.basis, column.label.usual_basis
-
-    has_one_unit = first.row_units is None and second.row_units is None
-    are_alike = has_one_unit and weighing(first) == weighing(second)
+    weighings = {(c.label.unit, c.label.basis, c.label.usual_basis) for c in (first, second)}
+    are_alike = len(weighings) == 1 and first.row_units is None and second.row_units is None
     are_lines = first.label.line or second.label.line
     if first.name in labels.MAIN_IONS and are_alike and not are_lines and differ.all():
         # Beside another column for sodium, NA is more likely "not available".

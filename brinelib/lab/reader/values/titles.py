@@ -7,8 +7,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from brinelib.lab.reader.files.flags import column_flags
-from brinelib.lab.reader.layouts.sheet import Column, Sheet, column_of
+from brinelib.lab.reader.layouts.sheet import Column, Sheet, column_of, flags_for
 from brinelib.lab.reader.values.units import weights
 from brinelib.lab.reader.words.cells import is_number, with_unit
 from brinelib.lab.reader.words.headings import Heading, is_unit, label, quantity, solutes_named
@@ -64,10 +63,6 @@ def _solutes(sheet: Sheet) -> Iterator[Column]:
                     yield replace(column, label=label(with_unit(column.heading, unit)))
 
 
-def _flags(meanings: dict[Column, Label]) -> str:
-    return column_flags({c.heading.typed: written(found) for c, found in meanings.items()})
-
-
 def _solutes_meant(line: str, basis: str, columns: list[Column]) -> tuple[set[str], bool]:
     """The solutes that a line's basis may be meant for, and whether that is sure.
 
@@ -112,12 +107,12 @@ def _with_basis(sheet: Sheet, line: str, solutes: list[Column]) -> Sheet:
         is_open = not found.basis and basis != (found.usual_basis or column.name.lower())
         if column.name in meant and is_by_mass and is_open and basis in weights(column.name):
             unit = found.unit if column.row_units is None else None  # Each row keeps its own.
-            meanings[column] = found._replace(basis=basis, unit=unit)
+            meanings[column] = written(found._replace(basis=basis, unit=unit))
     if meanings and not _has_seen_text(sheet):
         raise ValueError(
             f"{line[:60]!r} gives a basis, but not in a heading; if it holds for these columns, "
-            f"give {_flags(meanings)} (columns= in Python). For any where it does not, leave out "
-            f"'as {FORMULAS[basis]}'"
+            f"give {flags_for(meanings)} (columns= in Python). For any where it does not, leave "
+            f"out 'as {FORMULAS[basis]}'"
         )
     return sheet
 
@@ -129,11 +124,8 @@ def _has_seen_text(sheet: Sheet) -> bool:
 
 def _stated_unit(lines: list[str]) -> str | None:
     """The first unit that a line states, as "All values in mg/L" does."""
-    for line in lines:
-        for word in _STATED_UNIT.findall(line):
-            if word != "%" and is_unit(word) and label(word).unit:
-                return word
-    return None
+    words = (word for line in lines for word in _STATED_UNIT.findall(line) if word != "%")
+    return next((word for word in words if is_unit(word) and label(word).unit), None)
 
 
 def _units_by_solute(lines: list[str]) -> dict[str, Unit]:
@@ -162,12 +154,12 @@ def _several_units(lines: list[str], bare: list[Column]) -> ValueError:
     general = units.get("", next(iter(units.values())))
     own = [c for c in bare if units.get(c.name, general) != general]
     meanings = {
-        column: column.label._replace(unit=units.get(column.name, general))
+        column: written(column.label._replace(unit=units.get(column.name, general)))
         for column in own or bare[:1]
     }
     return ValueError(
         "the text around the table names more than one unit; give that of most ions, and then "
-        f"each other's, as in --units {spelt(general).replace(' ', '')} {_flags(meanings)}"
+        f"each other's, as in --units {spelt(general).replace(' ', '')} {flags_for(meanings)}"
     )
 
 
@@ -194,7 +186,7 @@ def with_defaults(sheet: Sheet, given: Label) -> tuple[Sheet, Label]:
         return replace(sheet, messages=(*sheet.messages, message)), label(stated)
     if stated and given.unit != label(stated).unit:
         plain = min(bare, key=lambda column: (column.name not in LANDMARKS, column.label.line))
-        flag = _flags({plain: plain.label._replace(unit=given.unit)})
+        flag = flags_for({plain: written(plain.label._replace(unit=given.unit))})
         raise ValueError(
             f"the text around the table gives the unit {stated}, and not the one given; give no "
             f"unit to follow the text, or add {flag} to overrule it for every ion"

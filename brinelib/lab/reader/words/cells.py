@@ -54,6 +54,11 @@ class Cell(NamedTuple):
     unit: str = ""
 
 
+_MISSING = Cell(np.nan, Kind.MISSING)
+_NOT_DETECTED = Cell(0.0, Kind.NOT_DETECTED)
+_UNREADABLE = Cell(np.nan, Kind.UNREADABLE)
+
+
 class Parsed(NamedTuple):
     """A column of cells. `units` holds any unit written after each number."""
 
@@ -77,17 +82,10 @@ def _cleaned(text: str) -> str:
     return text.strip().lstrip("'")
 
 
-def _kind_of_words(text: str) -> Kind:
+def _cell_of_words(text: str) -> Cell:
     """What a cell without a number holds."""
-    if not text.strip("-–—./?"):
-        return Kind.MISSING
-    meaning = _CELL_WORDS.get(squashed(text[:60]), "")
-    kinds = {"not detected": Kind.NOT_DETECTED, "missing": Kind.MISSING}
-    return kinds.get(meaning, Kind.UNREADABLE)
-
-
-def _without_value(kind: Kind) -> Cell:
-    return Cell(0.0 if kind == Kind.NOT_DETECTED else np.nan, kind)
+    meaning = _CELL_WORDS.get(squashed(text[:60]), "") if text.strip("-–—./?") else "missing"
+    return {"not detected": _NOT_DETECTED, "missing": _MISSING}.get(meaning, _UNREADABLE)
 
 
 def parse_cell(cell: Any, mark: str | None) -> Cell:
@@ -102,29 +100,29 @@ def parse_cell(cell: Any, mark: str | None) -> Cell:
         mark = "."
     text = _cleaned(cell)
     if text.startswith(("<", "≤")):
-        return _without_value(Kind.NOT_DETECTED)
+        return _NOT_DETECTED
     found = _NUMBER.fullmatch(text)
     if not found:
-        return _without_value(_kind_of_words(text))
+        return _cell_of_words(text)
     sign, digits, exponent, rest = found.groups("")
     if rest in ("U", "UJ", "<"):
-        return _without_value(Kind.NOT_DETECTED)
+        return _NOT_DETECTED
 
     readings = _readings(digits)
     has_footnote = bool(_FOOTNOTE.fullmatch(rest))
     if not readings or not (has_footnote or rest in ("", "C", "F", "K") or is_unit(rest)):
-        return _without_value(Kind.UNREADABLE)
+        return _UNREADABLE
     if mark is None and len(set(readings.values())) > 1 and not exponent:
-        return _without_value(Kind.AMBIGUOUS)
+        return Cell(np.nan, Kind.AMBIGUOUS)
     has_other_mark = mark is not None and mark not in readings and not exponent
     if exponent or mark is None or mark not in readings:  # The cell shows its own mark.
         mark = "," if "," in digits and "," in readings else next(iter(readings))
 
     value = float(sign + readings[mark] + exponent)
     if not np.isfinite(value):
-        return _without_value(Kind.UNREADABLE)
+        return _UNREADABLE
     if value in _SENTINELS:
-        return _without_value(Kind.MISSING)
+        return _MISSING
     if has_footnote or has_other_mark:
         return Cell(value, Kind.FLAGGED)
     return Cell(value, Kind.NUMBER, rest)

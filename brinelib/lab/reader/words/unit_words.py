@@ -63,8 +63,6 @@ _BASIS_IN_UNIT = re.compile(
     rf"\b({either(_AMOUNT)})(?!(?<=[a-z]{{3}})s)[ (-]*"
     rf"(?!mg|magnesium)({either(SUBSTANCES)})\)? ?(?=/| per |[ .]?l\^?-1)"
 )
-# "gfw 61": a formula weight, as PHREEQC gives a basis.
-_WEIGHT = re.compile(r"\bgfw ?([1-9]\d*(?:\.\d*)?)")
 
 
 class Unit(NamedTuple):
@@ -106,11 +104,10 @@ def take_basis(text: str) -> tuple[str, str]:
 
 
 def take_formula_weight(text: str) -> tuple[float | None, str]:
-    """The grams that a text says one mole weighs."""
-    found = _WEIGHT.search(text)
-    if not found:
-        return None, text
-    return float(found[1]), _WEIGHT.sub(" ", text)
+    """The grams that a text says one mole weighs, as PHREEQC gives a basis: "gfw 61"."""
+    pattern = r"\bgfw ?([1-9]\d*(?:\.\d*)?)"
+    found = re.search(pattern, text)
+    return float(found[1]) if found else None, re.sub(pattern, " ", text)
 
 
 def has_bare_percent(text: str) -> bool:
