@@ -30,7 +30,7 @@ def figure(
 
 def png(fig: Figure) -> str:
     """The figure as a base64 PNG in 256 of its own colours, which more than halves its size."""
-    fig.savefig(drawn := BytesIO(), format="png")
+    fig.savefig(drawn := BytesIO(), format="png", pil_kwargs={"compress_level": 0})
     pixels = np.asarray(Image.open(drawn)).view(np.uint32)[..., 0]
     codes, places, areas = np.unique(pixels, return_inverse=True, return_counts=True)
     colours = codes.view(np.uint8).reshape(-1, 4).astype(int)

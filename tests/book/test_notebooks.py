@@ -51,6 +51,7 @@ def failure_of(folder):
     # Lax mode ignores the stored outputs, so only the notebook's own checks can fail.
     command = [sys.executable, "-m", "pytest", "-x", "--nbval-lax", "--nbval-current-env"]
     environment = os.environ | {"PYTHONPATH": f"{folder}{os.pathsep}{CHAPTERS.parent}"}
+    environment |= {"PYTEST_DISABLE_PLUGIN_AUTOLOAD": "1", "PYTEST_PLUGINS": "nbval.plugin"}
     run = subprocess.run(
         [*command, FIRST.name], cwd=folder, env=environment, capture_output=True, text=True
     )

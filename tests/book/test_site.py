@@ -101,7 +101,9 @@ def visit(browser, site):
     # The theme declares this name twice on every page, harmlessly.
     page.on("pageerror", lambda e: "THEBE_JS_URL" in e.message or faults.append(e.message))
 
-    def load(name):
+    def load(name, drawn=True):
+        if not drawn:  # Equations and charts take most of a page's time.
+            page.route(re.compile(r"mathjax|vega\.js"), lambda route: route.fulfill(body=""))
         page.goto(site + name)
         page.evaluate("window.MathJax?.startup?.promise?.then(() => null)")
         return page, faults
@@ -185,11 +187,10 @@ def missing_from(page, paper, number):
 @pytest.mark.parametrize("paper", PAPERS)
 def test_every_printed_value_and_figure_is_on_the_page(visit, html, paper):
     (name,) = read_records(CHAPTERS).query("paper == @paper")["page"].unique()
-    page, _ = visit(f"chapters/{name}.html")
+    page, _ = visit(f"chapters/{name}.html", drawn=False)
     words = page.locator("article :is(p, table, .output):visible").all_inner_texts()
     assert not re.search("davidson_erickson|labile_salt", " ".join(words))
-    for switch in page.get_by_label("as printed").all():
-        switch.check()
+    page.get_by_label("as printed").evaluate_all("switches => switches.forEach(s => s.click())")
     checked = set(read_records(CHAPTERS).query("paper == @paper")["item"])
     tables = []
     for item, label in items_of(paper).items():
@@ -210,7 +211,7 @@ def test_every_printed_value_and_figure_is_on_the_page(visit, html, paper):
 def test_the_keyboard_switches_a_table_and_its_decimal_points_are_in_line(visit):
     records = read_records(CHAPTERS)
     record = records.loc[(records["recomputed"] - records["to_last_digit"]).idxmax()]
-    page, _ = visit(f"chapters/{record['page']}.html")
+    page, _ = visit(f"chapters/{record['page']}.html", drawn=False)
     label = items_of(record["paper"])[record["item"]]
     page.locator(f"input[name={label}-view]").first.focus()
     seen = set()
