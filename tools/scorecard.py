@@ -73,9 +73,8 @@ def _bar(counts: Mapping[str, int], classes: Mapping[str, Status], noun: str, mo
     pieces, words = "", []
     for name, (symbol, colour, meaning) in classes.items():
         if count := counts[name]:
-            mark = (
-                symbol if count > 0.05 * most else ""
-            )  # Widening a piece to fit it would mislead.
+            # Widening a small piece to fit its symbol would mislead.
+            mark = symbol if count > 0.05 * most else ""
             pieces += f'<span style="background:{colour};flex:{count}">{mark}</span>'
             words.append(f"{pill(symbol, colour, 'status')} {count} {meaning}")
     width = f"width:{100 * total / most:.1f}%"

@@ -2,8 +2,6 @@
 
 import os
 import re
-import subprocess
-import sys
 from collections import Counter
 from functools import partial
 from hashlib import md5
@@ -14,7 +12,6 @@ from urllib.parse import unquote, urldefrag, urlparse
 
 import pandas as pd
 import pytest
-import yaml
 from playwright.sync_api import expect
 
 from brinelib.book.printed import PAPERS, printed_text
@@ -56,21 +53,8 @@ class Handler(SimpleHTTPRequestHandler):
 
 
 @pytest.fixture(scope="module")
-def html(tmp_path_factory):
-    target = tmp_path_factory.mktemp("book")
-    # nbval shows that the stored outputs are current, so the notebooks need not run again here.
-    config = yaml.safe_load((CHAPTERS.parent / "_config.yml").read_text(encoding="utf-8"))
-    config["execute"]["execute_notebooks"] = "off"
-    local = config["sphinx"]["local_extensions"]
-    local.update(dict.fromkeys(local, str(CHAPTERS.parent)))
-    (target / "config.yml").write_text(yaml.safe_dump(config), encoding="utf-8")
-    tools = Path(sys.executable).parent
-    command = [tools / "jupyter-book", "build", CHAPTERS.parent, "-W", "-n"]
-    command += ["--path-output", target, "--config", target / "config.yml"]
-    environment = os.environ | {"PATH": f"{tools}{os.pathsep}{os.environ['PATH']}"}
-    build = subprocess.run(command, env=environment, capture_output=True, text=True)
-    assert build.returncode == 0, build.stdout[-2000:] + build.stderr[-4000:]
-    return target / "_build" / "html"
+def html(build_from_stored_outputs, tmp_path_factory):
+    return build_from_stored_outputs(tmp_path_factory.mktemp("book"))
 
 
 @pytest.fixture(scope="module")

@@ -3,18 +3,14 @@
 import json
 import re
 import shutil
-import subprocess
-import sys
 from base64 import b64decode
 from html import unescape
 from io import BytesIO
-from pathlib import Path
 from unicodedata import normalize
 from zipfile import ZipFile
 
 import nbformat
 import pytest
-import yaml
 from pypdf import PdfReader
 
 from tools.exercises import asked_by
@@ -101,20 +97,11 @@ def leaks_in(site, secrets):
 
 
 @pytest.fixture(scope="module")
-def marked(site, tmp_path_factory):
+def marked(site, build_from_stored_outputs, tmp_path_factory):
     """Built from the stored outputs, on top of an ordinary build whose files must go."""
     target = tmp_path_factory.mktemp("marked")
     built = shutil.copytree(site, target / "_build" / "html")
-    config = yaml.safe_load((ROOT / "_config.yml").read_text("utf-8"))
-    config["execute"]["execute_notebooks"] = "off"
-    config["sphinx"]["config"]["solutions"] = False
-    local = config["sphinx"]["local_extensions"]
-    local.update(dict.fromkeys(local, str(ROOT)))
-    (target / "config.yml").write_text(yaml.safe_dump(config), "utf-8")
-    command = [shutil.which("jupyter-book", path=Path(sys.executable).parent), "build", ROOT]
-    command += ["--all", "-W", "-n", "--path-output", target, "--config", target / "config.yml"]
-    build = subprocess.run(command, capture_output=True, encoding="utf-8", errors="replace")
-    assert build.returncode == 0, build.stdout[-2000:] + build.stderr[-4000:]
+    build_from_stored_outputs(target, solutions=False)
     assert not (built / "brines.pdf").exists()
     write_handout(built)
     return built
